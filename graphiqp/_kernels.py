@@ -6,6 +6,9 @@ from pkgutil import resolve_name
 from graphiqp.solver.kernel_cache import compiler_lock
 
 HOMES = {
+    "chains of moves": "solver.auto.narrow.annealing:KERNELS",
+    "cutting planes": "solver.auto.narrow.cuts:KERNELS",
+    "closest vectors": "solver.auto.closest.blocks:KERNELS",
     "peeling": "applications.parameters.peeling:KERNELS",
     "flows": "applications.parameters.flow:KERNELS",
     "densest subsets": "applications.densest.subsets:KERNELS",

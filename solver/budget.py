@@ -9,11 +9,11 @@ import functools
 import math
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Self, TypeVar
 
 import psutil
 
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 Listener = Callable[[Number | None, Number | None], None]
 
+_T = TypeVar("_T")
 _POLL_SECONDS = 0.05
 _DEFAULT_MEMORY_SHARE = 0.4
 
@@ -98,6 +99,13 @@ class Budget:
             shared.next_poll = now + _POLL_SECONDS
             if self._listener:
                 self._listener(shared.value, shared.bound)
+
+    def polled(self, items: Iterable[_T]) -> Iterator[_T]:
+        """The items, with a check after every few, so that a small input is never cut short."""
+        for k, item in enumerate(items, 1):
+            if not k % 32:
+                self.check()
+            yield item
 
     def reserve(self, size: int) -> None:
         """Raise `Stopped` unless `size` more bytes fit. Call it before a large allocation."""

@@ -4,12 +4,14 @@ Each method is imported when it is asked for, so that a small solve loads little
 """
 
 from dataclasses import replace
+from functools import partial
 
 from graphiqp.solver.budget import Budget, Stopped
 from graphiqp.solver.errors import certify, require_choice
 from graphiqp.solver.problem import IQP
-from graphiqp.solver.program import Outcome, Program, integer_form
-from graphiqp.solver.rationals import IntVector, Number, Vector, dot, form, tidy
+from graphiqp.solver.program import Outcome, Program
+from graphiqp.solver.rationals import Number, tidy
+from graphiqp.solver.sparse import SparseProgram, on_dense, sparse_form
 from graphiqp.solver.status import Status
 
 METHODS = ("auto", "batch", "sequential", "concave")
@@ -18,8 +20,8 @@ METHODS = ("auto", "batch", "sequential", "concave")
 def solve_problem(problem: IQP, method: str, budget: Budget) -> Outcome:
     """The outcome in the caller's units and sense. A limit is a status, never an exception."""
     require_choice("method", method, METHODS)
-    program, unit = integer_form(problem)
     try:
+        program, unit = sparse_form(problem, budget)
         outcome = _run(program, method, budget.scaled(unit, problem.constant))
     except Stopped as stop:
         return Outcome(stop.status)
@@ -34,7 +36,7 @@ def solve_problem(problem: IQP, method: str, budget: Budget) -> Outcome:
     certify(problem.is_feasible(x), "the point is feasible")
     value = problem.objective(x)
     if outcome.status is Status.UNBOUNDED:
-        certify(falls_for_ever(program, x, outcome.ray), "the objective falls along the ray")
+        certify(program.falls_for_ever(x, outcome.ray), "the objective falls along the ray")
         return Outcome(outcome.status, x, value, None, outcome.ray)
     certify(value == translated(outcome.value), "the point has the value found")
     bound = value if outcome.status is Status.OPTIMAL else translated(outcome.bound)
@@ -42,11 +44,15 @@ def solve_problem(problem: IQP, method: str, budget: Budget) -> Outcome:
     return Outcome(outcome.status, x, value, bound)
 
 
-def _run(program: Program, method: str, budget: Budget) -> Outcome:
+def _run(program: SparseProgram, method: str, budget: Budget) -> Outcome:
     if method == "auto":
         from graphiqp.solver.auto import solve_auto
 
         return solve_auto(program, budget)
+    return on_dense(partial(_run_dense, method), program, budget)
+
+
+def _run_dense(method: str, program: Program, budget: Budget) -> Outcome:
     if method == "concave":
         from graphiqp.solver.concave import solve_concave
 
@@ -70,15 +76,3 @@ def _batch_if_finite(program: Program, method: str, budget: Budget) -> Outcome:
         return replace(outcome, x=kind.x, value=program.objective(kind.x))
     certify(outcome.x is not None, "batching finds a point of a feasible program")
     return outcome
-
-
-def falls_for_ever(program: Program, x: Vector, ray: IntVector | None) -> bool:
-    """Whether x + t * ray is feasible for t = 0, 1, 2, ... and its value has no lower bound."""
-    if ray is None or any(entry.denominator != 1 for entry in ray):
-        return False
-    slope = 2 * form(program.Q, x, ray) + dot(program.c, ray)
-    return (
-        all(dot(row, ray) <= 0 for row in program.A)
-        and all(dot(row, ray) == 0 for row in program.A_eq)
-        and (form(program.Q, ray, ray), slope) < (0, 0)
-    )

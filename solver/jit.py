@@ -13,7 +13,6 @@ runs in a process of its own, and the search goes on in Python meanwhile.
 
 import logging
 import math
-import os
 import pkgutil
 import subprocess
 import sys
@@ -28,6 +27,7 @@ from typing import Any, Generic, TypeVar, cast
 from numpy.typing import NDArray
 
 from graphiqp.solver.budget import Budget
+from graphiqp.solver.detached import python_process
 from graphiqp.solver.kernel_cache import Cache, NotCached, compiler_lock, is_free_to_compile
 
 Array = NDArray[Any]
@@ -128,17 +128,8 @@ class Kernels(Generic[_M]):
         code = f"import pkgutil; pkgutil.resolve_name({self._home!r}).serve()"
         try:
             if is_free_to_compile():
-                self._compiler = subprocess.Popen(
-                    [sys.executable, "-P", "-c", code],
-                    env={
-                        **os.environ,
-                        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
-                    },
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.DEVNULL,
-                    stderr=subprocess.DEVNULL,
-                    start_new_session=True,  # so that Ctrl-C does not undo its work
-                )
+                silent = subprocess.DEVNULL
+                self._compiler = python_process(code, stdin=silent, stdout=silent)
         except OSError:
             return False
         return True

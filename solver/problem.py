@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import compress, count
 from numbers import Rational, Real
 from typing import Any
 
@@ -19,7 +20,6 @@ from graphiqp.solver.rationals import (
     exact_rows,
     exact_vector,
     flat_entries,
-    form,
     tidy,
 )
 
@@ -99,18 +99,24 @@ class IQP:
     def objective(self, x: Any) -> Number:
         """The exact objective value at `x`."""
         point = exact_vector(x, "x", len(self.c))
-        return tidy(form(self.Q, point, point) + dot(self.c, point) + self.constant)
+        square = sum(v * _total(row, point) for v, row in zip(point, self.Q, strict=True) if v)
+        return tidy(square + dot(self.c, point) + self.constant)
 
     def is_feasible(self, x: Any) -> bool:
         """Whether `x` meets every row, bound and integrality condition exactly."""
         point = exact_vector(x, "x", len(self.c))
         return (
-            all(dot(row, point) <= side for row, side in zip(self.A, self.b, strict=True))
-            and all(dot(row, point) == side for row, side in zip(self.A_eq, self.b_eq, strict=True))
+            all(_total(a, point) <= side for a, side in zip(self.A, self.b, strict=True))
+            and all(_total(a, point) == side for a, side in zip(self.A_eq, self.b_eq, strict=True))
             and all(low is None or low <= v for low, v in zip(self.lower, point, strict=True))
             and all(high is None or v <= high for high, v in zip(self.upper, point, strict=True))
             and all(v.denominator == 1 for v, flag in zip(point, self.integer, strict=True) if flag)
         )
+
+
+def _total(row: Vector, x: Vector) -> Number:
+    """The inner product, which passes over the row's zeros quickly."""
+    return dot(filter(None, row), compress(x, row))
 
 
 def symmetric_part(Q: Any) -> Matrix:
@@ -118,10 +124,19 @@ def symmetric_part(Q: Any) -> Matrix:
     rows = exact_matrix(Q, "Q")
     if rows and len(rows) != len(rows[0]):
         raise InputError(f"Q must be square, not {len(rows)} by {len(rows[0])}")
-    return tuple(
-        tuple(a if a == b else tidy(Fraction(a + b, 2)) for a, b in zip(row, column, strict=True))
-        for row, column in zip(rows, zip(*rows, strict=True), strict=True)
-    )
+    means: list[dict[int, Number]] = [{} for _ in rows]
+    for i, row in enumerate(rows):
+        for j in compress(count(), row):
+            if row[j] != rows[j][i] and j not in means[i]:
+                means[i][j] = means[j][i] = tidy(Fraction(row[j] + rows[j][i], 2))
+    return tuple(map(_updated, rows, means))
+
+
+def _updated(row: Vector, changes: dict[int, Number]) -> Vector:
+    entries = list(row if changes else ())
+    for j, entry in changes.items():
+        entries[j] = entry
+    return tuple(entries or row)
 
 
 def _each(values: Any, name: str, n: int) -> list[tuple[str, Any]]:
@@ -154,7 +169,7 @@ def _names(names: Any, n: int) -> tuple[str, ...]:
     for item in items:
         if not isinstance(item, str):
             raise InputError(f"names must be strings, not {brief(item)}")
-    for item, count in Counter(items).items():
-        if count > 1:
-            raise InputError(f"names must differ, but {brief(item)} stands {count} times")
+    for item, times in Counter(items).items():
+        if times > 1:
+            raise InputError(f"names must differ, but {brief(item)} stands {times} times")
     return tuple(map(str, items))

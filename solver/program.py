@@ -2,15 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 
-from graphiqp.solver.problem import IQP
 from graphiqp.solver.rationals import (
     IntMatrix,
     IntVector,
     Number,
     Vector,
-    denominator,
     dot,
     form,
     primitive,
@@ -51,29 +48,6 @@ class Outcome:
     value: Number | None = None
     bound: Number | None = None
     ray: IntVector | None = None
-
-
-def integer_form(problem: IQP) -> tuple[Program, Fraction]:
-    """The program in the same variables, and `unit`: problem = unit * program + constant.
-
-    `unit` is negative for a maximisation.
-    """
-    n = len(problem.c)
-    scale = denominator([*problem.c, *(entry for row in problem.Q for entry in row)])
-    scale *= -1 if problem.maximize else 1
-    rows = list(zip(problem.A, problem.b, strict=True))
-    for sign, bounds in ((-1, problem.lower), (1, problem.upper)):
-        for i, side in enumerate(bounds):
-            if side is not None:
-                rows.append(((0,) * i + (sign,) + (0,) * (n - i - 1), sign * side))
-    program = Program(
-        tuple(tuple(int(entry * scale) for entry in row) for row in problem.Q),
-        tuple(int(entry * scale) for entry in problem.c),
-        *integer_rows(rows),
-        *integer_rows(list(zip(problem.A_eq, problem.b_eq, strict=True))),
-        problem.integer,
-    )
-    return program, Fraction(1, scale)
 
 
 def integer_rows(rows: Sequence[tuple[Vector, Number]]) -> tuple[IntMatrix, IntVector]:

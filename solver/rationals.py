@@ -144,9 +144,11 @@ def flat_entries(values: Any, name: str, length: int | None) -> list[Any]:
 
 def exact_vector(values: Any, name: str, length: int | None = None) -> Vector:
     """The argument `name` as a vector, of the given length if there is one."""
+    items = flat_entries(values, name, length)
+    if set(map(type, items)) <= {int}:
+        return tuple(items)
     return tuple(
-        item if type(item) is int else exact(item, f"{name}[{i}]")
-        for i, item in enumerate(flat_entries(values, name, length))
+        item if type(item) is int else exact(item, f"{name}[{i}]") for i, item in enumerate(items)
     )
 
 

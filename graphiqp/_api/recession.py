@@ -8,16 +8,16 @@ from graphiqp._api.limits import limited
 from graphiqp._api.results import Stats
 from graphiqp._formats.results import result_json
 from graphiqp.solver.budget import Stopped
-from graphiqp.solver.engine import falls_for_ever
 from graphiqp.solver.errors import InputError, certify
 from graphiqp.solver.exact.linalg import identity
 from graphiqp.solver.problem import IQP, symmetric_part
-from graphiqp.solver.program import Outcome, integer_form
+from graphiqp.solver.program import Outcome
 from graphiqp.solver.rationals import IntVector, Vector, dot, exact_matrix, form, primitive, tidy
 from graphiqp.solver.recession import classification
 from graphiqp.solver.recession.cone import opposite
 from graphiqp.solver.recession.rays import falling_ray
 from graphiqp.solver.recession.wedge import Wedge
+from graphiqp.solver.sparse import on_dense, sparse_form
 from graphiqp.solver.status import Status
 
 Kind = Literal["infeasible", "unbounded", "finite"]
@@ -104,9 +104,9 @@ def classify(
     if not isinstance(problem, IQP):
         raise InputError(f"problem must be an IQP, not {type(problem).__name__}")
     with limited(time_limit, memory_limit, progress, workers, executor) as budget:
-        program, _ = integer_form(problem)
         try:
-            outcome = classification.classify(program, budget)
+            program, _ = sparse_form(problem, budget)
+            outcome = on_dense(classification.classify, program, budget)
         except Stopped as stop:
             outcome = Outcome(stop.status)
         stats = Stats.of("recession", budget)
@@ -114,7 +114,7 @@ def classify(
     if outcome.status in (Status.OPTIMAL, Status.UNBOUNDED):
         certify(x is not None and problem.is_feasible(x), "the point is feasible")
     if outcome.status is Status.UNBOUNDED:
-        certify(falls_for_ever(program, x or (), outcome.ray), "the objective falls along the ray")
+        certify(program.falls_for_ever(x or (), outcome.ray), "the objective falls along the ray")
     kind = _KINDS.get(outcome.status)
     return Classification(outcome.status, kind, x, outcome.ray, stats, problem.names)
 

@@ -9,10 +9,11 @@ from graphiqp._bench.solvers import Claim
 from graphiqp._bench.verdicts import TOLERANCE
 from graphiqp._formats.results import result_json
 from graphiqp._verify import Refuted, verify
+from graphiqp.solver.budget import Budget
 from graphiqp.solver.problem import IQP
-from graphiqp.solver.program import integer_form
 from graphiqp.solver.rationals import Vector, dot
 from graphiqp.solver.recession.cone import opposite
+from graphiqp.solver.sparse import sparse_form
 
 
 def check(instance: Instance, claim: Claim) -> dict[str, Any]:
@@ -49,7 +50,7 @@ def _verified(data: Any, result: str, claim: Claim) -> dict[str, Any]:
 
 
 def _is_nearly_feasible(problem: IQP, x: Vector) -> bool:
-    p = integer_form(problem)[0]
+    p = sparse_form(problem, Budget())[0].dense()
     A, b = (*p.A, *p.A_eq, *map(opposite, p.A_eq)), (*p.b, *p.b_eq, *opposite(p.b_eq))
     return all(
         dot(row, x) - side <= TOLERANCE * max(map(abs, (side, *row)))

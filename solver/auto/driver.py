@@ -1,110 +1,120 @@
-"""The default method from end to end: presolve, classify if need be, and search each part."""
+"""The default method from end to end: split the program, and give each part its routes."""
 
-import contextlib
-from typing import cast
+import math
+import sys
+from functools import partial
 
-from graphiqp.solver.auto.presolve import (
-    Range,
-    first_region,
-    independent_parts,
-    modest_radius,
-    optimum_radius,
-    variable_ranges,
-    without_flat_lines,
-)
-from graphiqp.solver.auto.regions.region import Empty, Region
-from graphiqp.solver.auto.search import Node, Search
+from graphiqp.solver.auto import general
+from graphiqp.solver.auto.regions.region import Empty
 from graphiqp.solver.budget import Budget, Stopped
-from graphiqp.solver.exact.linalg import is_positive_definite
+from graphiqp.solver.errors import certify
 from graphiqp.solver.portfolio import Part, Portfolio, Route
-from graphiqp.solver.program import Outcome, Program
-from graphiqp.solver.rationals import Number, Vector
+from graphiqp.solver.program import Outcome
+from graphiqp.solver.rationals import IntVector, Number, Vector
+from graphiqp.solver.sparse import SparseProgram, independent_parts, on_dense
 from graphiqp.solver.status import Status
-from graphiqp.solver.tree import Incumbent, Tree
 
-_PLUNGE_NODES = 6
+MANY = 16
+"""With fewer variables, the general route is quick and has no rivals."""
+
+_LOAD_SECONDS = 0.3  # that the general route gets before numba is loaded for a small part
+_SMALL = 40
+_PATIENCE = 4  # seconds; a node of the general route that is cut short starts anew
+_HEAD_START = 1.0  # seconds of the other routes, where the general one is unlikely to win
+_MOST_AWAY = 72  # variables; beyond them it has no lattice steps, and so no chance at all there
 
 
-def solve_auto(program: Program, budget: Budget) -> Outcome:
+class Piece(Part[Vector]):
+    """Some of the variables. Once `rays` holds one for any piece, the others need only a point."""
+
+    def __init__(
+        self, variables: list[int], program: SparseProgram, rays: "dict[Piece, IntVector]"
+    ) -> None:
+        super().__init__()
+        self.variables, self.program, self._rays = variables, program, rays
+
+    @property
+    def closed(self) -> bool:
+        return super().closed or bool(self._rays and self.witness is not None)
+
+    def settle(self, outcome: Outcome) -> None:
+        """Take in what a complete method has found. Raises `Stopped` if that was stopped."""
+        if outcome.x is not None:
+            self.offer(self.program.objective(outcome.x), outcome.x)
+        if outcome.status is Status.UNBOUNDED:
+            assert outcome.ray is not None
+            self._rays[self], self.witness = outcome.ray, outcome.x
+        elif outcome.status.proved:
+            certify(outcome.x is not None or self.value is None, "no point of an infeasible part")
+            self.exhaust()
+        else:
+            if outcome.bound is not None and self.value is not None:
+                self.prove(min(outcome.bound, self.value))
+            elif outcome.bound is not None:
+                self.prove(outcome.bound)
+            raise Stopped(outcome.status)
+
+
+def solve_auto(program: SparseProgram, budget: Budget) -> Outcome:
     """Solve any program: pure, mixed or continuous, and bounded or not."""
-    if not any(map(any, program.Q)):
-        return _solve_linear(program, budget)
-    parts = independent_parts(program)
+    linear = not any(program.Q)
+    if linear and not program.is_large:
+        return general.solve(None, program.dense(), budget)
+    groups = [(list(range(program.n)), program)] if linear else independent_parts(program, budget)
+    rays: dict[Piece, IntVector] = {}
+    pieces = [Piece(variables, own, rays) for variables, own in groups]
+    portfolio = Portfolio(pieces, partial(_routes, budget=budget))
     try:
-        ranges = [variable_ranges(part, budget) for _, part in parts]
-        start = None
-        if any(_may_be_unbounded(part, r) for (_, part), r in zip(parts, ranges, strict=True)):
-            from graphiqp.solver.recession import classify
-
-            kind = classify(program, budget.inner())
-            if kind.status is not Status.OPTIMAL:
-                return kind
-            start = kind.x
-        trees = [
-            _tree(part, r, start and tuple(start[j] for j in variables), budget)
-            for (variables, part), r in zip(parts, ranges, strict=True)
-        ]
+        status = portfolio.run(budget)
     except Empty:
-        return Outcome(Status.INFEASIBLE)
-    return _searched(program, [variables for variables, _ in parts], trees, budget)
-
-
-def _solve_linear(program: Program, budget: Budget) -> Outcome:
-    from graphiqp.solver.exact.lp import polyhedron
-    from graphiqp.solver.exact.milp import search_mixed
-
-    lp = polyhedron(program.n, program.A, program.b, program.A_eq, program.b_eq, program.integer)
-    return search_mixed(lp, program.c, program.integer, budget)
-
-
-def _is_boxed(ranges: list[Range]) -> bool:
-    return all(None not in ends for ends in ranges)
-
-
-def _may_be_unbounded(program: Program, ranges: list[Range]) -> bool:
-    """A ray moves only the variables without a finite range, and must not curve upwards."""
-    free = [j for j, ends in enumerate(ranges) if None in ends]
-    return bool(free) and not is_positive_definite([[program.Q[i][j] for j in free] for i in free])
-
-
-def _tree(
-    program: Program, ranges: list[Range], start: Vector | None, budget: Budget
-) -> Tree[Node, Vector]:
-    """The search of a program whose optimum is attained, unless it is infeasible."""
-    incumbent = Part[Vector]()
-    if start:
-        incumbent.offer(program.objective(start), start)
-        program = without_flat_lines(program)
-    if _is_boxed(ranges):
-        return Tree(Search(), [Node(None, first_region(program, ranges, 0))], incumbent)
-    if start:
-        with contextlib.suppress(Empty, Stopped):
-            _plunge(first_region(program, ranges, modest_radius(program)), incumbent, budget)
-    region = first_region(program, ranges, optimum_radius(program))
-    return Tree(Search(), [Node(None, region)], incumbent)
-
-
-def _plunge(region: Region, incumbent: Incumbent[Vector], budget: Budget) -> None:
-    """A few nodes near the origin, so that among equal optima one of modest size wins."""
-    expand, stack = Search(), [Node(None, region)]
-    for _ in range(_PLUNGE_NODES):
-        if stack:
-            stack += reversed(expand(stack.pop(), incumbent, budget.inner()))
-
-
-def _searched(
-    program: Program, variables: list[list[int]], trees: list[Tree[Node, Vector]], budget: Budget
-) -> Outcome:
-    """Each tree is a part, and holds some of the variables."""
-    parts = {cast(Part[Vector], tree.incumbent): tree for tree in trees}
-    portfolio = Portfolio(parts.keys(), lambda part: [Route(part.search(parts[part]))])
-    status = portfolio.run(budget)
+        status = Status.INFEASIBLE
     if status is Status.INFEASIBLE:
         return Outcome(status)
     x: list[Number] = [0] * program.n
-    for own, part in zip(variables, parts, strict=True):
-        if part.witness is None:
-            return Outcome(status, bound=portfolio.bound)
-        for j, entry in zip(own, part.witness, strict=True):
+    for piece in pieces:
+        if piece.witness is None:
+            return Outcome(status, bound=None if rays else portfolio.bound)
+        for j, entry in zip(piece.variables, piece.witness, strict=True):
             x[j] = entry
+    for piece, ray in rays.items():
+        steps = dict(zip(piece.variables, ray, strict=True))
+        whole = tuple(steps.get(j, 0) for j in range(program.n))
+        return Outcome(Status.UNBOUNDED, tuple(x), ray=whole)
     return Outcome(status, tuple(x), portfolio.value, portfolio.bound)
+
+
+def _routes(piece: Piece, budget: Budget) -> list[Route]:
+    """Raises `Empty` if the piece plainly has no point."""
+    program, last = piece.program, _general_route(piece, budget)
+    if program.n < MANY:
+        return [last]
+    from graphiqp.solver.auto import closest, narrow
+
+    plan = narrow.plan(program, piece, budget)
+    routes = plan.routes
+    if closest.applies(program):
+        routes.append(Route(closest.steps(program, piece, budget), 3, "closest", delay=0.05))
+    if program.n <= _SMALL and "numba" not in sys.modules:
+        for route in routes[plan.at_once :]:
+            route.delay += _LOAD_SECONDS
+    elif plan.at_home and program.n > _MOST_AWAY:
+        return routes
+    elif plan.at_home:
+        last.share, last.delay = 0.1, _HEAD_START
+    else:
+        last.delay = max(last.delay, _HEAD_START * min(1, program.n / 140) ** 2)
+    last.patience = max(last.patience, _PATIENCE)
+    return [*routes, last]
+
+
+def _general_route(piece: Piece, budget: Budget) -> Route:
+    """For a large piece it runs in one go, once the other routes have had some time."""
+    program = piece.program
+    if not program.is_large:
+        return Route(general.steps(program.dense(), piece, piece.settle), name="general")
+
+    def task(budget: Budget) -> None:
+        piece.settle(on_dense(partial(general.solve, piece.witness), program, budget))
+
+    delay = min(_HEAD_START, budget.remaining())
+    return Route(iter([task]), name="general", delay=delay, patience=math.inf)

@@ -1,4 +1,4 @@
-"""From a program to its first region: independent parts, and a finite range for every row."""
+"""From a program to its first region, with a finite range for every row."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -18,26 +18,10 @@ from graphiqp.solver.exact.linalg import (
 )
 from graphiqp.solver.exact.lp import polyhedron
 from graphiqp.solver.program import Program
-from graphiqp.solver.rationals import IntMatrix, IntVector, Number, dot
+from graphiqp.solver.rationals import Number, dot
 from graphiqp.solver.status import Status
 
 Range = tuple[Number | None, Number | None]
-
-
-def independent_parts(program: Program) -> list[tuple[list[int], Program]]:
-    """The groups of variables that no row or product joins, each with its own program."""
-    group = [{j} for j in range(program.n)]
-    links = [{j for j, entry in enumerate(row) if entry} for row in (*program.A, *program.A_eq)]
-    links += [{i, *(j for j, entry in enumerate(row) if entry)} for i, row in enumerate(program.Q)]
-    for link in links:
-        if link and not link <= group[min(link)]:
-            joined = set().union(*(group[j] for j in link))
-            for j in joined:
-                group[j] = joined
-    parts = [sorted(members) for j, members in enumerate(group) if j == min(members)]
-    if len(parts) < 2:
-        return [(list(range(program.n)), program)]
-    return [(part, _restricted(program, part)) for part in parts]
 
 
 def variable_ranges(program: Program, budget: Budget) -> list[Range]:
@@ -126,23 +110,6 @@ def _stated_rows(program: Program, box: Sequence[tuple[Number, Number]]) -> Iter
         yield Row(a, least, side, False, None, Wall(side))
     for a, side in zip(program.A_eq, program.b_eq, strict=True):
         yield Row(a, side, side, False, Wall(side), Wall(side))
-
-
-def _restricted(program: Program, part: list[int]) -> Program:
-    """Rows without any variable go to every part."""
-
-    def rows(A: IntMatrix, b: IntVector) -> tuple[IntMatrix, IntVector]:
-        pairs = [(tuple(a[j] for j in part), a, side) for a, side in zip(A, b, strict=True)]
-        kept = [(piece, side) for piece, a, side in pairs if any(piece) or not any(a)]
-        return tuple(piece for piece, _ in kept), tuple(side for _, side in kept)
-
-    return Program(
-        tuple(tuple(program.Q[i][j] for j in part) for i in part),
-        tuple(program.c[j] for j in part),
-        *rows(program.A, program.b),
-        *rows(program.A_eq, program.b_eq),
-        tuple(program.integer[j] for j in part),
-    )
 
 
 def _largest(matrix: Sequence[Sequence[int]]) -> int:

@@ -7,8 +7,10 @@ timed, not the building of its model. One that cannot state an instance raises `
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+from graphiqp.solver.budget import Budget
 from graphiqp.solver.errors import InputError
-from graphiqp.solver.program import Program, integer_form
+from graphiqp.solver.program import Program
+from graphiqp.solver.sparse import sparse_form
 
 if TYPE_CHECKING:
     from graphiqp._bench.instances import Instance
@@ -20,7 +22,7 @@ def program_of(instance: "Instance", *, continuous: bool) -> Program:
         raise InputError("has no model for this graph problem")
     if not continuous and not all(instance.data.integer):
         raise InputError("cannot optimise over continuous variables")
-    return integer_form(instance.data)[0]
+    return sparse_form(instance.data, Budget())[0].dense()
 
 
 def largest_number(p: Program) -> int:

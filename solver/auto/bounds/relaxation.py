@@ -106,7 +106,7 @@ def relax(scaled: ScaledRegion, cutoff: float, budget: Budget) -> Relaxation:
 def shrunk(scaled: ScaledRegion, relaxation: Relaxation, cutoff: float) -> Region:
     """The region without the points that the proof puts above `cutoff`."""
     gap = max(0.0, cutoff - relaxation.height) * (1 + 1e-9) + _SAFETY * (1 + abs(cutoff))
-    low, high = _ellipsoid_ranges(scaled.normals, relaxation.factor, gap)
+    low, high = ellipsoid_ranges(scaled.normals, relaxation.factor, gap)
     # The products with one slack sum to that slack times an affine form, positive if we are lucky.
     partners = relaxation.weights @ relaxation.slacks
     floors = partners[:, 0] * (1 - 1e-9) - np.abs(partners[:, 1:]).sum(axis=1) - _SAFETY
@@ -137,7 +137,7 @@ def cone_products(scaled: ScaledRegion, relaxation: Relaxation) -> list[Product]
     ]
 
 
-def _ellipsoid_ranges(normals: Array, factor: Array, gap: float) -> tuple[Array, Array]:
+def ellipsoid_ranges(normals: Array, factor: Array, gap: float) -> tuple[Array, Array]:
     """Ranges on |L'z|^2 <= gap: for any v, a'u is v'L'z plus a remainder bounded on the cube."""
     body = factor[1:]
     damped = body @ body.T + (gap + 1e-13 * np.vdot(body, body)) * np.eye(len(body)) / 4

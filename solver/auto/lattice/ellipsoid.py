@@ -7,7 +7,7 @@ which it spans few lattice planes. All of this is exact; only the last step make
 """
 
 import math
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -88,9 +88,9 @@ def enclosing(region: Region, point: Stationary | None, limit: Number | None) ->
             form, scale = _combination(region, rows, limit)
             square = fmpz_mat([row[:-1] for row in form.tolist()[:-1]])
             if region.objective.curvature > 0 or curvature_sign(square) > 0:
-                return _reduced(form, region.integers, scale)
+                return reduced(form, region.integers, scale)
     form, _ = _combination(region, [(row, 0.0) for row in region.rows], None)
-    return _reduced(form, region.integers, 0)
+    return reduced(form, region.integers, 0)
 
 
 def _attempts(
@@ -146,8 +146,11 @@ def _combination(
     return half + half.transpose(), 2 << shift
 
 
-def _reduced(form: Any, p: int, scale: int) -> Ellipsoid:
-    """The quadratic part of `form` must be positive definite."""
+def reduced(form: Any, p: int, scale: int, basis: Sequence[IntVector] = ()) -> Ellipsoid:
+    """The points with `form` at most 0, which holds the objective `scale` times.
+
+    Its quadratic part must be positive definite. Without a unimodular `basis`, LLL finds one.
+    """
     n, rows = form.nrows() - 1, form.tolist()
     if p < n:
         coupling = fmpz_mat([[*row[:p], row[n]] for row in rows[p:n]])
@@ -155,7 +158,7 @@ def _reduced(form: Any, p: int, scale: int) -> Ellipsoid:
         kept = fmpz_mat([[*row[:p], row[n]] for row in (*rows[:p], rows[n])])
         form, scale = kept * bottom - coupling.transpose() * top, scale * int(bottom)
         rows = form.tolist()
-    basis = short_basis(fmpz_mat([row[:p] for row in rows[:p]]))
+    basis = basis or short_basis(fmpz_mat([row[:p] for row in rows[:p]]))
     change = fmpz_mat([*([*row, 0] for row in basis), [0] * p + [1]]).transpose()
     form = change.transpose() * form * change
     order, _, _, factor = form.fflu()

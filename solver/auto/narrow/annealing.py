@@ -1,0 +1,141 @@
+"""Good points of a box, by simulated annealing. Nothing here proves anything.
+
+Effort is counted in the kernel's units of work and never in seconds, so that a run can be repeated.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from graphiqp.solver.auto.narrow import chains
+from graphiqp.solver.auto.narrow.box import GRID, Box, Entries
+from graphiqp.solver.auto.narrow.chains import LONGEST_CHAIN, MODULUS, Lists, Walk
+from graphiqp.solver.budget import Budget
+from graphiqp.solver.jit import Array, Kernels
+
+_BATCH = 4_000_000  # work between two pauses
+_PYTHON_BATCH = 20_000
+_FIRST_SWEEPS = 2  # at each heat
+_GROWTH = 1.15  # of the sweeps, from one run to the next
+_MOST_SWEEPS = 400
+_COOLING = 0.85
+_MOLTEN = 0.3  # the share of climbs taken, above which the heat is wasted
+_COLDEST = 1e-7
+
+
+class Annealer:
+    """Hands the best point of each run to `offer`, which says whether that was an improvement."""
+
+    def __init__(self, box: Box, offer: Callable[[Array], bool], budget: Budget) -> None:
+        self._box, self._offer, self._budget = box, offer, budget
+        self._rng = np.random.default_rng(0)
+        self._idle = 0
+
+    def share(self) -> float:
+        """Of the time: much at first, and less with every run that gains nothing."""
+        return max(0.04, 1.5 * 0.8**self._idle)
+
+    def steps(self) -> Iterator[None]:
+        walk, linear = start_walk(self._box)
+        sweep = 8 * self._box.n + 6 * len(walk.rows.values) + len(walk.Q.values) // 16
+        sweep += 40 * self._box.n * bool(len(walk.low))
+        hot, sweeps = 1.0, float(_FIRST_SWEEPS)
+        while True:
+            while not self._repaired(walk, linear):
+                self._idle += 1
+                yield
+            heat, walk.values[1], spent = hot, math.inf, 0
+            while heat > _COLDEST * hot:
+                taken, work = 0.0, int(sweeps * sweep)
+                while work > 0:
+                    run, batch = self._batch(walk, work)
+                    taken += run.metropolis(walk, heat) * batch / int(sweeps * sweep)
+                    work -= batch if run is not chains else max(batch, work // 4)
+                    spent += batch if run is not chains else _BATCH // 4
+                    if spent >= _BATCH:
+                        spent = 0
+                        yield
+                if not taken:
+                    break
+                hot = min(hot, 2 * heat) if taken > _MOLTEN else hot
+                heat *= _COOLING**4 if taken > _MOLTEN else _COOLING
+            self._idle = 0 if self._offer(walk.best.copy()) else self._idle + 1
+            sweeps = min(_MOST_SWEEPS, sweeps * _GROWTH)
+            yield
+
+    def _repaired(self, walk: Walk, linear: Array) -> bool:
+        """Clear the rounding errors, and make the point feasible."""
+        np.clip(walk.t, 0, walk.width, out=walk.t)
+        walk.activity[:] = _times(walk.rows, walk.t)
+        walk.slopes[:] = linear + 2 * (_times(walk.Q, walk.t) + walk.d * walk.t)
+        if not self._batch(walk, _BATCH)[0].repair(walk):
+            return False
+        walk.weights[:], walk.frozen[:] = 1, 0
+        if not walk.state[4]:
+            walk.state[4] = 1
+            self._offer(walk.t.copy())
+        return True
+
+    def _batch(self, walk: Walk, work: int) -> tuple[Any, int]:
+        run = KERNELS.pick(self._budget)
+        batch = min(work, _PYTHON_BATCH if run is chains else _BATCH)
+        walk.state[0], walk.state[2] = self._rng.integers(1, MODULUS), batch
+        return run, batch
+
+
+def start_walk(box: Box) -> tuple[Walk, Array]:
+    """The walk at the lowest corner, and the linear term. No step changes either by more than 1."""
+    Q, A, width, n = box.Q, box.A, box.width, box.n
+    spans = 2 * Q.sums(np.abs(Q.values) * width[Q.columns]) + np.abs(box.c) + np.abs(box.d) * width
+    scale = (spans * width).max(initial=1)
+    products, d, linear = ((terms / scale).astype(float) for terms in (Q.values, box.d, box.c))
+    norms = np.ones(A.height, dtype=A.values.dtype)
+    np.maximum.at(norms, A.rows, np.abs(A.values) * np.where(box.whole, 1 + width // GRID, width)[A.columns])
+    entries = (A.values / norms[A.rows]).astype(float)
+    longest = np.bincount(A.columns).max(initial=0)
+    walk = Walk(
+        _lists(Q._replace(values=products)),
+        d,
+        _lists(A._replace(values=entries)),
+        _lists(Entries(A.columns, A.rows, entries, n)),
+        (box.low / norms).astype(float),
+        (box.high / norms).astype(float),
+        width.astype(float),
+        box.whole,
+        t=np.zeros(n),
+        slopes=np.zeros(n),
+        activity=np.zeros(A.height),
+        weights=np.ones(A.height),
+        frozen=np.zeros(n, np.int64),
+        chain=np.zeros(LONGEST_CHAIN + 1, np.int64),
+        steps=np.zeros(LONGEST_CHAIN + 1),
+        queue=np.zeros((LONGEST_CHAIN + 1) * longest, np.int64),
+        best=np.zeros(n),
+        values=np.zeros(2),
+        state=np.zeros(5, np.int64),
+    )
+    return walk, linear
+
+
+def _lists(matrix: Entries) -> Lists:
+    order = np.lexsort((matrix.columns, matrix.rows))
+    starts = np.searchsorted(matrix.rows[order], np.arange(matrix.height + 1))
+    return Lists(starts, matrix.columns[order], matrix.values[order])
+
+
+def _times(matrix: Lists, t: Array) -> Array:
+    lines = np.repeat(np.arange(len(matrix.starts) - 1), np.diff(matrix.starts))
+    return np.bincount(lines, matrix.values * t[matrix.indices], len(matrix.starts) - 1)
+
+
+def _rehearse(twin: Any) -> None:
+    none, nothing = np.zeros(0, np.int64), Entries.of([])
+    one, Q = np.ones(1, np.int64), Entries.of([{}])
+    walk = start_walk(Box(Q, one, one, 0, nothing, none, none, one, one > 0, one, none))[0]
+    twin.repair(walk)
+    twin.metropolis(walk, 1.0)
+
+
+KERNELS = Kernels(chains, _rehearse)

@@ -1,0 +1,98 @@
+"""Which routes a program gets on its grid."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from graphiqp.solver.auto.narrow.annealing import Annealer
+from graphiqp.solver.auto.narrow.box import Box, Grid, on_grid
+from graphiqp.solver.auto.narrow.points import offer_near
+from graphiqp.solver.auto.narrow.search import Node, Search
+from graphiqp.solver.auto.regions.region import Empty
+from graphiqp.solver.budget import Budget
+from graphiqp.solver.portfolio import Part, Route, Steps, Task
+from graphiqp.solver.rationals import Vector
+from graphiqp.solver.sparse import SparseProgram, with_implied_bounds
+from graphiqp.solver.tree import Tree
+
+_MOST_SEMIDEFINITE = 1000  # variables; a step then takes a fifth of a second
+_MOST_FORMS = 3_000_000  # rows times variables
+_NARROW = 4
+_WINDOW = 64  # the range in which points are sought, where there is no grid
+_WARM_UP = 0.01  # seconds of annealing before the tree
+
+
+class Plan(NamedTuple):
+    """The first `at_once` routes need no kernels. `at_home` says that the routes should win."""
+
+    routes: list[Route]
+    at_once: int = 0
+    at_home: bool = False
+
+
+def plan(program: SparseProgram, part: Part[Vector], budget: Budget) -> Plan:
+    """Raises `Empty` if the program plainly has no point."""
+    program = with_implied_bounds(program, budget)
+    grid = on_grid(program, budget)
+    if grid is None:
+        with contextlib.suppress(Empty):
+            if program.is_large and (window := on_grid(_windowed(program), budget)):
+                return Plan([_annealing(window, part, budget)])
+        return Plan([])
+    box, search = grid.box, Search(grid)
+    part.prove(grid.outer(box.floor()))
+    roots = [Node(part.bound, 0 * box.width, box.width)]
+    routes = [Route(_presolve(search, roots, part)), _annealing(grid, part, budget)]
+    if not any(program.Q) or box.n > _MOST_SEMIDEFINITE or box.n * box.A.height > _MOST_FORMS:
+        return Plan(routes, 1)
+    at_home = _is_at_home(box)
+    tree = Route(_branch(search, roots, part), 1 if at_home else 0.3, "semidefinite", _WARM_UP)
+    return Plan([*routes, tree], 1, at_home)
+
+
+def _presolve(search: Search, roots: list[Node], part: Part[Vector]) -> Iterator[Task]:
+    """Reduce the root, and solve it if it is sparse."""
+
+    def task(budget: Budget) -> None:
+        try:
+            roots[0] = search.settled(roots[0], part, budget)[0]
+            part.prove(roots[0].bound)
+        except Empty:
+            part.exhaust()
+
+    yield task
+
+
+def _branch(search: Search, roots: list[Node], part: Part[Vector]) -> Steps:
+    yield from part.search(Tree(search, roots, part))
+
+
+def _annealing(grid: Grid, part: Part[Vector], budget: Budget) -> Route:
+    annealer = Annealer(grid.box, partial(offer_near, grid, incumbent=part, budget=budget), budget)
+    return Route(annealer.steps(), annealer.share)
+
+
+def _is_at_home(box: Box) -> bool:
+    """Short ranges and no equation that calls for a lattice; or a box that is far from convex."""
+    loose = box.width > _NARROW
+    if loose.any():
+        return not (box.A.height or box.whole[loose].any() or loose.mean() > 0.75)
+    return bool((np.abs(box.A.values[(box.low == box.high)[box.A.rows]]) <= _NARROW).all())
+
+
+def _windowed(program: SparseProgram) -> SparseProgram:
+    """The program with each long range cut to a short one near zero."""
+    ends = []
+    for low, high in zip(program.lower, program.upper, strict=True):
+        centre = 0 if low is None else max(0, low)
+        centre = centre if high is None else min(centre, high)
+        near, far = centre - _WINDOW, centre + _WINDOW
+        ends.append(
+            (near if low is None else max(low, near), far if high is None else min(high, far))
+        )
+    lower, upper = zip(*ends, strict=True)
+    return replace(program, lower=lower, upper=upper)
