@@ -2,32 +2,47 @@
 
 import sys
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from typing import Any, Self
 
 import numpy as np
 
+from graphiqp.applications.weights import require_attribute, sums_at, weight_array, whole_weights
 from graphiqp.solver.errors import InputError, brief, notice
 from graphiqp.solver.jit import Array
+from graphiqp.solver.rationals import Number, tidy
 
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """A simple graph. The neighbours of v are `targets[starts[v]:starts[v + 1]]`, in any order."""
+    """A simple graph. The neighbours of v are `targets[starts[v]:starts[v + 1]]`, in any order.
+
+    `weights` holds a positive integer for each entry of `targets`, as `weight_array` stores them,
+    or is `None` if all are 1. The searches see only these; the caller's are `unit` times as large.
+    `weighted` says whether the caller asked for weights at all.
+    """
 
     labels: Sequence[Hashable]
     starts: Array
     targets: Array
+    weights: Array | None = None
+    unit: Number = 1
+    weighted: bool = False
 
     @classmethod
-    def from_edges(cls, labels: Sequence[Hashable], edges: Any) -> Self:
-        """From pairs of vertex numbers, each edge once."""
+    def from_edges(cls, labels: Sequence[Hashable], edges: Any, weights: Any = None) -> Self:
+        """From pairs of vertex numbers, each edge once, and perhaps their positive weights."""
         pairs = np.asarray(edges, dtype=np.int64).reshape(-1, 2)
         sources, targets = pairs.T.ravel(), pairs[:, ::-1].T.ravel()
         degrees = np.bincount(sources, minlength=len(labels))
-        return cls(labels, _offsets(degrees), targets[np.argsort(sources, kind="stable")])
+        order = np.argsort(sources, kind="stable")
+        if weights is not None:
+            weights = _unless_ones(
+                np.tile(weight_array([*map(int, weights)], len(labels)), 2)[order]
+            )
+        return cls(labels, _offsets(degrees), targets[order], weights)
 
     @property
     def n(self) -> int:
@@ -52,6 +67,41 @@ class Graph:
         forward = self.sources < self.targets
         return np.column_stack((self.sources[forward], self.targets[forward]))
 
+    @property
+    def arc_weights(self) -> Array:
+        """The weight of each entry of `targets`."""
+        return np.ones(len(self.targets), np.int64) if self.weights is None else self.weights
+
+    @cached_property
+    def edge_weights(self) -> Array:
+        """The weight of each row of `edges`."""
+        if self.weights is None:
+            return np.ones(self.m, np.int64)
+        weights: Array = self.weights[self.sources < self.targets]
+        return weights
+
+    @cached_property
+    def total_weight(self) -> int:
+        return self.m if self.weights is None else int(self.edge_weights.sum())
+
+    @cached_property
+    def strengths(self) -> Array:
+        """The weight of the edges at each vertex."""
+        return self.degrees if self.weights is None else sums_at(self.n, self.sources, self.weights)
+
+    def weight_matrix(self) -> Array:
+        """The n by n array of the weights, with 0 for no edge."""
+        matrix = np.zeros((self.n, self.n), self.arc_weights.dtype)
+        matrix[self.sources, self.targets] = self.arc_weights
+        return matrix
+
+    def in_units(self, figure: Number, degree: int = 1) -> Number:
+        """What a sum of weights, or of products of `degree` weights, is to the caller."""
+        return tidy(figure * self.unit**degree)
+
+    def unweighted(self) -> "Graph":
+        return self if self.weights is None else Graph(self.labels, self.starts, self.targets)
+
     def neighbours(self, v: int) -> Array:
         return self.targets[self.starts[v] : self.starts[v + 1]]
 
@@ -70,7 +120,8 @@ class Graph:
         degrees = self.degrees[chosen]
         sources = np.repeat(np.arange(len(chosen)), degrees)
         skips = np.repeat(self.starts[chosen] - _offsets(degrees)[:-1], degrees)
-        targets = self.targets[np.arange(len(sources)) + skips]
+        arcs = np.arange(len(sources)) + skips
+        targets = self.targets[arcs]
         if 16 * len(chosen) >= self.n:
             number = np.full(self.n, -1)
             number[chosen] = np.arange(len(chosen))
@@ -81,7 +132,8 @@ class Graph:
             renumbered = np.where(chosen[found] == targets, found, -1)
         inside = renumbered >= 0
         starts = _offsets(np.bincount(sources[inside], minlength=len(chosen)))
-        return Graph(chosen.tolist(), starts, renumbered[inside])
+        weights = None if self.weights is None else _unless_ones(self.weights[arcs[inside]])
+        return Graph(chosen.tolist(), starts, renumbered[inside], weights)
 
     def components(self) -> list[Array]:
         """The vertices of each connected component."""
@@ -135,10 +187,11 @@ def distinct_labels(vertices: Any, name: str) -> list[Hashable]:
         ) from None
 
 
-def as_graph(G: Any) -> Graph:
+def as_graph(G: Any, weight: Hashable = None) -> Graph:
     """The arrays of a networkx or igraph graph. Self-loops are dropped with a warning.
 
     igraph vertices are labelled by their `name` attribute if it is unique, else by index.
+    `weight` names the edge attribute that holds the weights.
     """
     networkx, igraph = sys.modules.get("networkx"), sys.modules.get("igraph")
     if networkx and isinstance(G, networkx.Graph):
@@ -154,8 +207,36 @@ def as_graph(G: Any) -> Graph:
         looped = len(np.unique(graph.sources[loops]))
         notice(f"dropped {looped} self-loop{'s' * (looped > 1)}")
         degrees = np.bincount(graph.sources[~loops], minlength=graph.n)
-        return Graph(graph.labels, _offsets(degrees), graph.targets[~loops])
-    return graph
+        graph = Graph(graph.labels, _offsets(degrees), graph.targets[~loops])
+    return graph if weight is None else _with_weights(graph, G, weight)
+
+
+def _with_weights(graph: Graph, G: Any, weight: Hashable) -> Graph:
+    """A missing weight is 1, and one of 0 is no edge."""
+    require_attribute(weight)
+    labels, edges = graph.labels, graph.edges.tolist()
+    if hasattr(G, "adjacency"):
+        rows = [row for _, row in G.adjacency()]
+        attributes = [rows[u][labels[v]] for u, v in edges]
+    else:
+        held = G.es.select(G.get_eids(edges))[weight] if weight in G.es.attributes() else []
+        attributes = [
+            {} if value is None else {weight: value} for value in held or [None] * graph.m
+        ]
+    if weight != "weight" and edges and not any(weight in known for known in attributes):
+        notice(f"no edge has the attribute {brief(weight)}, so each counts 1")
+    whole, unit = whole_weights(
+        [known.get(weight, 1) for known in attributes],
+        lambda e: (labels[edges[e][0]], labels[edges[e][1]]),
+    )
+    if not set(whole) <= {1}:
+        kept = np.array([w > 0 for w in whole])
+        graph = Graph.from_edges(labels, graph.edges[kept], [w for w in whole if w])
+    return replace(graph, unit=unit, weighted=True)
+
+
+def _unless_ones(weights: Array) -> Array | None:
+    return None if (weights == 1).all() else weights
 
 
 def _from_networkx(G: Any) -> Graph:

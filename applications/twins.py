@@ -2,7 +2,7 @@
 
 Outside a vertex cover the vertices are independent, and outside a clique modulator they are
 pairwise adjacent. Either way two of them with the same neighbours in the modulator are
-interchangeable, so only their number matters.
+interchangeable, so only their number matters. With weights, those must agree too.
 """
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
@@ -12,6 +12,7 @@ from itertools import combinations
 import numpy as np
 
 from graphiqp.applications.graph import Graph, groups
+from graphiqp.applications.weights import ranks
 from graphiqp.solver.errors import InputError, brief
 from graphiqp.solver.jit import Array
 from graphiqp.solver.rationals import bits
@@ -54,17 +55,21 @@ class Types:
 
 
 def outside_classes(graph: Graph, modulator: Sequence[int]) -> list[Array]:
-    """The vertices outside `modulator`, grouped by their neighbours in it, in linear time."""
+    """The vertices outside `modulator`, grouped by their neighbours in it and weights to those."""
     inside = graph.indicator(modulator)
     outside = np.flatnonzero(~inside)
-    if len(modulator) < 63:
+    if len(modulator) < 63 and graph.weights is None:
         keys = np.zeros(graph.n, dtype=np.int64)
         for place, v in enumerate(modulator):
             keys[graph.neighbours(v)] |= 1 << place
         return [outside[group] for group in groups(keys[outside])]
     kept = inside[graph.targets] & ~inside[graph.sources]
     sources = graph.sources[kept]
-    near = np.sort(sources * graph.n + graph.targets[kept]) - sources * graph.n
+    if graph.weights is None:
+        near = np.sort(sources * graph.n + graph.targets[kept]) - sources * graph.n
+    else:
+        near = ranks(graph.weights[kept]) * graph.n + graph.targets[kept]
+        near = near[np.lexsort((near, sources))]
     degrees = np.bincount(sources, minlength=graph.n)
     starts, classes = np.cumsum(degrees) - degrees, []
     for group in groups(degrees[outside]):  # vertices of one degree are rows of one matrix
@@ -80,6 +85,7 @@ def types_of(
     graph: Graph, modulator: Sequence[int], *, clique: bool = False
 ) -> tuple[Types, list[Array]]:
     """The types around a valid modulator, and the vertices of each. A mask takes k bits."""
+    assert graph.weights is None, "types have no weights"
     place = np.full(graph.n, -1)
     place[np.asarray(modulator, dtype=np.int64)] = np.arange(len(modulator))
     members = outside_classes(graph, modulator)

@@ -137,6 +137,12 @@ def require_own_cover(G: TypeGraph, cover: Iterable[Hashable] | None, name: str 
         raise InputError(f"{name} must be None or G.modulator when G is a TypeGraph")
 
 
+def require_no_weight(weight: Hashable) -> None:
+    """Refuse the argument `weight` beside a `TypeGraph`."""
+    if weight is not None:
+        raise InputError("a TypeGraph has no weights, so weight must be None")
+
+
 def listed_blocks(blocks: Sequence[tuple[Hashable, int]]) -> list[Hashable]:
     """The vertices that (item, count) pairs stand for. A type's numbering runs on across blocks."""
     require_listable(sum(count for _, count in blocks), "vertices", "use .blocks")

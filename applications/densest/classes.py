@@ -8,6 +8,7 @@ import numpy as np
 
 from graphiqp.applications.graph import Graph
 from graphiqp.applications.twins import Types, outside_classes
+from graphiqp.applications.weights import sums_at
 from graphiqp.solver.jit import INT64_SAFE, Array
 from graphiqp.solver.rationals import Number, bits
 from graphiqp.solver.status import Status
@@ -32,13 +33,15 @@ class Classes:
     """Classes 0..k-1 are the modulator's vertices, and the others the types outside it.
 
     Each row of `pairs` joins all of one class to all of a later one, and starts in the modulator.
-    With `clique` the outside vertices are pairwise adjacent as well. `counts` holds Python
-    integers where a number of edges might not fit in int64.
+    Each of those edges has the row's entry of `weights`, a positive integer. With `clique` the
+    outside vertices are pairwise adjacent as well, and all weights are 1. `counts` and `weights`
+    hold Python integers where the weight of all edges might not fit in int64.
     """
 
     k: int
     counts: Array
     pairs: Array
+    weights: Array
     clique: bool = False
 
     @classmethod
@@ -46,23 +49,29 @@ class Classes:
         across = [(v, t) for t, mask in enumerate(types.masks, types.k) for v in bits(mask)]
         pairs = np.sort(np.array([*types.edges, *across], dtype=np.int64).reshape(-1, 2))
         dtype = np.int64 if types.n + types.m < INT64_SAFE else object
-        return cls(types.k, np.array([1] * types.k + [*types.counts], dtype), pairs, types.clique)
+        counts = np.array([1] * types.k + [*types.counts], dtype)
+        return cls(types.k, counts, pairs, np.ones(len(pairs), dtype), types.clique)
+
+    @property
+    def heaviest(self) -> int:
+        """The largest weight of an edge, and at least 1."""
+        return int(self.weights.max(initial=1))
 
     def edges(self, taken: Array) -> int:
-        """The number of edges among `taken[c]` vertices of each class c."""
+        """The weight of the edges among `taken[c]` vertices of each class c."""
         outside = int(taken[self.k :].sum()) * self.clique
         u, v = self.pairs.T
-        return int((taken[u] * taken[v]).sum()) + outside * (outside - 1) // 2
+        return int((taken[u] * taken[v] * self.weights).sum()) + outside * (outside - 1) // 2
 
     def completed(self, subset: Array, size: int) -> Array:
         """The best choice of `size` vertices whose part in the modulator is `subset`.
 
-        An outside vertex brings its neighbours in `subset`, whichever others are taken.
+        An outside vertex brings its edges to `subset`, whichever others are taken.
         """
         taken = np.zeros_like(self.counts)
         taken[subset] = 1
         u, v = self.pairs.T
-        gains = np.bincount(v[taken[u] > 0], minlength=len(taken))[self.k :]
+        gains = sums_at(len(taken), v, self.weights * taken[u])[self.k :]
         order = self.k + np.argsort(-gains, kind="stable")
         supply = self.counts[order]
         wanted = size - len(subset) - (np.cumsum(supply) - supply)
@@ -80,7 +89,8 @@ def classes_of(graph: Graph, cover: Sequence[int]) -> tuple[Classes, Array]:
     class_of[outside] = k + np.repeat(np.arange(len(members)), sizes)
     heads = np.concatenate((np.asarray(cover, dtype=np.int64), outside[np.cumsum(sizes) - sizes]))
     counts = np.concatenate((np.ones(k, dtype=np.int64), sizes))
-    return Classes(k, counts, graph.subgraph(heads).edges), class_of
+    quotient, dtype = graph.subgraph(heads), graph.edge_weights.dtype
+    return Classes(k, counts, quotient.edges, quotient.edge_weights.astype(dtype)), class_of
 
 
 def vertices_taken(class_of: Array, taken: Array) -> Array:

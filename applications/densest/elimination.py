@@ -2,7 +2,7 @@
 
 Sparse graphs give weak linear bounds, but tend to have small treewidth. Vertices are eliminated
 one at a time. Each leaves a table over its remaining neighbours, its scope: for every subset of
-the scope and every number j, the most edges at j of the vertices eliminated below it. Those
+the scope and every number j, the most weight at j of the vertices eliminated below it. Those
 vertices have no other neighbours, so tables combine by adding the best split of j. The time is
 linear in 2^width and does not depend on the cover.
 """
@@ -31,14 +31,14 @@ class _Bag(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """The bags in order of elimination, and the additions and table entries they need.
+    """The bags in order of elimination, and the additions and bytes that their tables need.
 
     The last bag belongs to no vertex, and joins the components.
     """
 
     bags: list[_Bag]
     additions: int
-    entries: int
+    memory: int
 
 
 def plan_elimination(graph: Graph, size: int, budget: Budget) -> Plan | None:
@@ -63,7 +63,18 @@ def plan_elimination(graph: Graph, size: int, budget: Budget) -> Plan | None:
         bags.append(_Bag(v, sorted(scope), children, length))
         if v < graph.n:
             below[min((place[u] for u in scope), default=graph.n)].append(i)
-    return Plan(bags, additions + entries, entries + 8 * widest + graph.n * size)
+    dtype, slowness = _entry_type(graph)
+    width = 40 + graph.total_weight.bit_length() // 7 if dtype is object else 4 * slowness
+    return Plan(
+        bags, slowness * (additions + entries), width * (entries + 8 * widest + graph.n * size)
+    )
+
+
+def _entry_type(graph: Graph) -> tuple[type, int]:
+    """A type that holds the weight of all edges, and how much slower it is than the short ones."""
+    kinds = (15, np.int16, 1), (31, np.int32, 1), (63, np.int64, 2)
+    fitting = (kind[1:] for kind in kinds if graph.total_weight >> kind[0] == 0)
+    return next(fitting, (object, 50))
 
 
 def _least_fill_order(graph: Graph, budget: Budget) -> dict[int, set[int]]:
@@ -96,20 +107,22 @@ def _least_fill_order(graph: Graph, budget: Budget) -> dict[int, set[int]]:
 
 
 def eliminate(graph: Graph, size: int, plan: Plan, budget: Budget) -> tuple[list[int], int]:
-    """`size` vertices with the most edges, and that number. Raises `Stopped` at a limit."""
-    dtype = np.dtype(np.int16 if graph.m < 2**15 else np.int32)
-    budget.reserve(plan.entries * dtype.itemsize)
+    """`size` vertices with the most weight, and that weight. Raises `Stopped` at a limit."""
+    dtype, arc_weights = _entry_type(graph)[0], graph.arc_weights
+    budget.reserve(plan.memory)
     tables: list[Array] = []
     for bag in plan.bags[:-1]:
         variables = [*bag.scope, bag.vertex]
-        joined = np.zeros((1, 1 << len(variables)), dtype)
+        joined: Array = np.zeros((1, 1 << len(variables)), dtype)
         for child in bag.children:
             columns = _subset_sums(_place_values(variables, plan.bags[child].scope))
             joined = _join(joined, tables[child].take(columns, axis=1), size, budget)
-        adjacent = np.isin(bag.scope, graph.neighbours(bag.vertex)).tolist()
+        arcs = slice(*graph.starts[bag.vertex : bag.vertex + 2])
+        weight = dict(zip(graph.targets[arcs].tolist(), arc_weights[arcs].tolist(), strict=True))
+        adjacent = [weight.get(u, 0) for u in bag.scope]
         without, with_vertex = np.split(joined, 2, axis=1)
-        table = np.zeros((bag.length, 1 << len(bag.scope)), dtype)
-        table[1:] = with_vertex[: bag.length - 1] + _subset_sums(adjacent).astype(dtype)
+        table: Array = np.zeros((bag.length, 1 << len(bag.scope)), dtype)
+        table[1:] = with_vertex[: bag.length - 1] + _subset_sums(adjacent, dtype)
         np.maximum(table[: len(without)], without, out=table[: len(without)])
         tables.append(table)
         budget.tally.nodes += 1
@@ -121,8 +134,8 @@ def _place_values(variables: list[int], scope: list[int]) -> list[int]:
     return [1 << scope.index(v) if v in scope else 0 for v in variables]
 
 
-def _subset_sums(values: list[int]) -> Array:
-    sums = np.zeros(1, dtype=np.int64)
+def _subset_sums(values: list[int], dtype: type = np.int64) -> Array:
+    sums: Array = np.zeros(1, dtype)
     for value in values:
         sums = np.concatenate((sums, sums + value))
     return sums

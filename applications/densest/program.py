@@ -16,7 +16,12 @@ from graphiqp.applications.densest.classes import Choice, Classes, classes_of
 from graphiqp.applications.graph import as_graph
 from graphiqp.applications.parameters import minimum_cover
 from graphiqp.applications.twins import checked_cover
-from graphiqp.applications.typegraph import TypeGraph, require_own_cover, types_in
+from graphiqp.applications.typegraph import (
+    TypeGraph,
+    require_no_weight,
+    require_own_cover,
+    types_in,
+)
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.errors import InputError, brief
 from graphiqp.solver.problem import IQP
@@ -26,12 +31,15 @@ MOST_VARIABLES = 1000
 _COVER_SECONDS = 10
 
 
-def densest_subgraph_program(G: Any, size: int, *, cover: Iterable[Hashable] | None = None) -> IQP:
+def densest_subgraph_program(
+    G: Any, size: int, *, weight: Hashable = None, cover: Iterable[Hashable] | None = None
+) -> IQP:
     """The program whose maximum is the most edges among `size` vertices of `G`.
 
     Variable `z{i}` says whether the i-th vertex of the cover is taken, and `w{t}` counts the
     vertices taken of the t-th type. Without `cover` a small one is found. For a `TypeGraph` the
-    order is that of its modulator and counts.
+    order is that of its modulator and counts. With `weight`, the name of an edge attribute, the
+    maximum is the edges' total weight, and the vertices of a type agree in their weights too.
 
     >>> from graphiqp import TypeGraph
     >>> program = densest_subgraph_program(TypeGraph("ab", [], {("a", "b"): 100}), 5)
@@ -40,14 +48,14 @@ def densest_subgraph_program(G: Any, size: int, *, cover: Iterable[Hashable] | N
     """
     if isinstance(G, TypeGraph):
         require_own_cover(G, cover)
-        classes = Classes.of_types(types_in(G))
+        require_no_weight(weight)
+        return _program(Classes.of_types(types_in(G)), checked_size(size, G.number_of_nodes()))
+    graph = as_graph(G, weight)
+    if cover is None:
+        classes = classes_of(graph, minimum_cover(graph, Budget(_COVER_SECONDS)).vertices)[0]
     else:
-        graph = as_graph(G)
-        if cover is None:
-            classes = classes_of(graph, minimum_cover(graph, Budget(_COVER_SECONDS)).vertices)[0]
-        else:
-            classes = classes_of(graph, checked_cover(graph, cover))[0]
-    return _program(classes, checked_size(size, int(classes.counts.sum())))
+        classes = classes_of(graph, checked_cover(graph, cover))[0]
+    return _program(classes, checked_size(size, graph.n), unit=graph.unit)
 
 
 def checked_size(size: Any, n: int) -> int:
@@ -57,8 +65,8 @@ def checked_size(size: Any, n: int) -> int:
     return int(size)
 
 
-def _program(classes: Classes, size: int | None, price: Number = 0) -> IQP:
-    """Maximise the edges, less `price` per vertex, among `size` vertices or any number."""
+def _program(classes: Classes, size: int | None, price: Number = 0, unit: Number = 1) -> IQP:
+    """Maximise the edges' weight, less `price` per vertex, among `size` vertices or any number."""
     k, n, half = classes.k, len(classes.counts), Fraction(1, 2)
     if n > MOST_VARIABLES:
         raise InputError(
@@ -66,7 +74,7 @@ def _program(classes: Classes, size: int | None, price: Number = 0) -> IQP:
             f" {MOST_VARIABLES:,}); densest_subgraph with method='auto' needs no program"
         )
     Q, c = np.zeros((n, n), dtype=object), np.full(n, -price, dtype=object)
-    Q[tuple(classes.pairs.T)] = 1
+    Q[tuple(classes.pairs.T)] = classes.weights.astype(object) * unit
     if classes.clique:  # W (W - 1) / 2 edges among W outside vertices
         Q[k:, k:] = half
         c[k:] -= half

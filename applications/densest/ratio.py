@@ -8,6 +8,7 @@ so the search goes on among them alone.
 
 That objective is convex in the number taken of a class of twins, so classes are taken whole, and
 the network does not grow with the counts. All loads are integers, in units of 1/q.
+An edge of weight w counts as w parallel edges throughout.
 """
 
 from dataclasses import dataclass, replace
@@ -17,10 +18,11 @@ from math import ceil, comb
 import numpy as np
 
 from graphiqp.applications.densest.classes import Choice, Classes
+from graphiqp.applications.densest.start import lightest_first
 from graphiqp.applications.graph import Graph
 from graphiqp.applications.parameters.flow import network_of, saturate
 from graphiqp.applications.parameters.flow_kernel import Network
-from graphiqp.applications.parameters.peeling import peeling
+from graphiqp.applications.weights import sums_at
 from graphiqp.solver.budget import Budget, Stopped
 from graphiqp.solver.jit import INT64_SAFE, Array
 from graphiqp.solver.rationals import Number, tidy
@@ -42,7 +44,7 @@ class _Weighted:
     weights: Array
 
     def totals(self) -> tuple[int, int]:
-        return int(self.inner.sum() + self.weights.sum()), int(self.counts.sum())
+        return int(self.inner.sum()) + int(self.weights.sum()), int(self.counts.sum())
 
     def restricted(self, kept: Array) -> "_Weighted":
         inside = kept[self.pairs].all(axis=1)
@@ -55,15 +57,15 @@ class _Weighted:
 def _peeled_ratio(graph: Graph, budget: Budget) -> tuple[Choice, Array]:
     """The best tail of the degeneracy order, and the tail that holds every densest set.
 
-    A vertex with fewer neighbours in a set than its ratio is better left out. The first vertex of
-    a densest set therefore has at least that many later neighbours.
+    A vertex with fewer edges into a set than its ratio is better left out. The first vertex of
+    a densest set therefore has at least that many edges to later ones.
     """
-    order, later = peeling(graph, budget)
+    order, later = lightest_first(graph, budget)
     edges, sizes = np.cumsum(later[::-1]), np.arange(1, graph.n + 1)
-    best = int(np.argmax(edges / sizes))
+    best = int(np.argmax(edges // sizes if edges.dtype == object else edges / sizes))
     value = tidy(Fraction(int(edges[best]), best + 1))
     taken = graph.indicator(order[-1 - best :]).astype(np.int64)
-    bound = min(int(later.max()), tidy(Fraction(int(graph.degrees.max()), 2)))
+    bound = min(int(later.max()), tidy(Fraction(int(graph.strengths.max()), 2)))
     return Choice(taken, value, bound), order[np.argmax(later >= ceil(value)) :]
 
 
@@ -72,9 +74,8 @@ def listed_ratio(graph: Graph, budget: Budget) -> Choice:
     start, core = _peeled_ratio(graph, budget)
     if start.status.proved:
         return start
-    pairs = graph.subgraph(core).edges[:, ::-1]
-    ones = np.ones(len(core), dtype=np.int64)
-    weighted = _Weighted(core, ones, 0 * ones, pairs, np.ones(len(pairs), dtype=np.int64))
+    inner, ones = graph.subgraph(core), np.ones(len(core), dtype=np.int64)
+    weighted = _Weighted(core, ones, 0 * ones, inner.edges[:, ::-1], inner.edge_weights)
     return _improve(weighted, np.ones(graph.n, dtype=np.int64), start, budget)
 
 
@@ -82,7 +83,7 @@ def whole_graph(classes: Classes) -> Choice:
     """All vertices, and the bound from giving each edge to an end outside the modulator."""
     n = int(classes.counts.sum())
     value = tidy(Fraction(classes.edges(classes.counts), n))
-    most = int(np.bincount(classes.pairs[:, 1], minlength=1).max())
+    most = int(sums_at(len(classes.counts), classes.pairs[:, 1], classes.weights).max())
     bound = most + Fraction(max(n - classes.k - 1, 0), 2) * classes.clique
     return Choice(classes.counts, value, tidy(bound))
 
@@ -90,7 +91,8 @@ def whole_graph(classes: Classes) -> Choice:
 def counted_ratio(classes: Classes, budget: Budget) -> Choice:
     """A densest set of a graph given by counts, with at least one vertex."""
     k, counts, pairs = classes.k, classes.counts, classes.pairs
-    names, weights, inner = np.arange(len(counts)), counts[pairs[:, 1]], np.zeros_like(counts)
+    names, inner = np.arange(len(counts)), np.zeros_like(counts)
+    weights = counts[pairs[:, 1]] * classes.weights
     outside = int(counts[k:].sum())
     # A densest set is no smaller than a clique. If that has over 2k vertices, the set has r > k of
     # them and a ratio below r, and one more would bring r edges: so the set has them all.

@@ -116,7 +116,7 @@ def _start(graph: Graph, classes: Classes, class_of: Array, size: int, budget: B
 
 def _affordable_plan(graph: Graph, size: int, budget: Budget) -> Plan | None:
     plan = plan_elimination(graph, size, budget)
-    if plan is None or 4 * plan.entries > budget.free_memory():
+    if plan is None or plan.memory > budget.free_memory():
         return None
     seconds = plan.additions / _ADDITIONS_PER_SECOND
     return plan if seconds <= max(_CHEAP_SECONDS, budget.remaining()) else None

@@ -23,6 +23,7 @@ class Problem(NamedTuple):
     size: int
     unit: int
     heaviest: int  # the most edges that a pair of vertices counts for
+    rounded: bool  # whether the caller must weigh each better leaf before the search goes on
     counts: Array
     own: Array  # the weight of a whole class by itself
     tails: Array
@@ -57,8 +58,8 @@ class Scratch(NamedTuple):
 
 def search(problem: Problem, stack: Stack, scratch: Scratch, work: int) -> bool:
     """Visit nodes until `work` is spent, and say whether the stack ran empty."""
-    marks = stack.marks
-    while marks[WORK] < work:
+    marks, first = stack.marks, stack.values[BEST]
+    while marks[WORK] < work and not (problem.rounded and stack.values[BEST] > first):
         marks[NODES] += 1
         branch = _examine(problem, stack, scratch)
         if branch >= 0:

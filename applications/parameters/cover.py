@@ -21,6 +21,7 @@ _BYTES_PER_VERTEX, _BYTES_PER_ARC = 700, 150  # of two copies of the graph as Py
 
 def minimum_cover(graph: Graph, budget: Budget) -> Found:
     """A minimum vertex cover, or the best one found within the budget."""
+    graph = graph.unweighted()
     forced, rest = _take_forced(graph) if graph.m > _FEW_EDGES else ([], graph)
     quick = _quick(rest) if rest.m > _FEW_EDGES else None
     shifted = budget.scaled(offset=len(forced))

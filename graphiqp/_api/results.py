@@ -64,7 +64,13 @@ class Result(ABC):
     def to_json(self) -> str:
         """One versioned JSON object, with the witness. Fractions are strings "p/q"."""
         head = {"status": self.status, "value": self.value, "bound": self.bound}
-        return result_json(self.problem, {**head, **self._witness(), "stats": vars(self.stats)})
+        fields = {**head, **self._witness(), "stats": vars(self.stats)}
+        return result_json(self.problem, fields, weighted=self._weighted)
+
+    @property
+    def _weighted(self) -> bool:
+        """Whether it is the result for a graph, and weights were asked for."""
+        return getattr(getattr(self, "_graph", None), "weighted", False)
 
     @abstractmethod
     def _witness(self) -> dict[str, Any]:

@@ -9,14 +9,17 @@ from typing import Any
 from graphiqp.solver.rationals import to_text
 
 RESULT_FORMAT = "graphiqp-result"
-RESULT_VERSION = 1
+RESULT_VERSION = 2
+"""It adds `weighted`. Other results stay of version 1, which earlier releases read."""
 
 _JSON_INTEGER_BITS = 13_000  # Python's json refuses integers of more than 4,300 digits
 
 
-def result_json(problem: str, fields: Mapping[str, Any]) -> str:
+def result_json(problem: str, fields: Mapping[str, Any], *, weighted: bool = False) -> str:
     """The versioned JSON object of a result."""
-    head = {"format": RESULT_FORMAT, "version": RESULT_VERSION, "problem": problem}
+    head = {"format": RESULT_FORMAT, "version": 1, "problem": problem}
+    if weighted:
+        head |= {"version": RESULT_VERSION, "weighted": True}
     return json.dumps(jsonable({**head, **fields}))
 
 

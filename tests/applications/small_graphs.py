@@ -35,6 +35,36 @@ def graphs(draw, most=13):
     return nx.gnp_random_graph(n, density, seed=random.randrange(2**32))
 
 
+WEIGHTS = {
+    "small": lambda random: random.randint(0, 5),
+    "symmetric": lambda random: random.choice([2, 2, 2, 3]),
+    "lopsided": lambda random: random.choice([1, 2, 10**6, 10**30]),
+    "powers of two": lambda random: 2 ** random.randint(0, 66),
+    "near int64": lambda random: 2 ** random.choice([44, 50, 54]) - random.randint(0, 2),
+    "fractions": lambda random: Fraction(random.randint(1, 30), random.randint(1, 12)),
+    "decimals": lambda random: Fraction(random.randint(10**16, 10**18), 10**18),
+    "huge": lambda random: 10**30 + random.randint(0, 4),
+    "beyond floats": lambda random: 10**400 * random.randint(1, 3) + random.randint(0, 4),
+}
+
+
+@st.composite
+def weighted_graphs(draw, most=10, shapes=None):
+    """Graphs with the attribute `weight`, in which some vertices are twins."""
+    G, random = (
+        draw(graphs(most) if shapes is None else shapes),
+        draw(st.randoms(use_true_random=True)),
+    )
+    weight = WEIGHTS[random.choice(list(WEIGHTS))]
+    G = nx.convert_node_labels_to_integers(G)
+    nx.set_edge_attributes(G, {edge: weight(random) for edge in G.edges}, "weight")
+    for _ in range(random.choice([0, 0, 1, 3]) if len(G) > 2 and shapes is None else 0):
+        v, twin = random.sample(list(G), 2)
+        G.remove_edges_from([(twin, u) for u in G[twin] if u != v])
+        G.add_edges_from([(twin, u, dict(G[v][u])) for u in G[v] if u != twin])
+    return G
+
+
 @st.composite
 def type_graphs(draw, most=13, clique=None):
     random = draw(st.randoms(use_true_random=True))

@@ -66,7 +66,7 @@ def test_the_children_of_any_node_bound_its_best_choice(T, random):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(subsets, "_PLAIN_CHUNK", 1)
             patch.setattr(subsets, "_COMPILED_CHUNK", 1)
-            children = subsets._Expander(subsets.weighted(classes, size))(node, best, Budget())
+            children = subsets._Expander(classes, size)(node, best, Budget())
         assert min([best.value, *(child.bound for child in children)]) <= -optimum <= best.value
 
 
