@@ -49,13 +49,13 @@ def densest_subgraph_program(
     if isinstance(G, TypeGraph):
         require_own_cover(G, cover)
         require_no_weight(weight)
-        return _program(Classes.of_types(types_in(G)), checked_size(size, G.number_of_nodes()))
+        return class_program(Classes.of_types(types_in(G)), checked_size(size, G.number_of_nodes()))
     graph = as_graph(G, weight)
     if cover is None:
         classes = classes_of(graph, minimum_cover(graph, Budget(_COVER_SECONDS)).vertices)[0]
     else:
         classes = classes_of(graph, checked_cover(graph, cover))[0]
-    return _program(classes, checked_size(size, graph.n), unit=graph.unit)
+    return class_program(classes, checked_size(size, graph.n), unit=graph.unit)
 
 
 def checked_size(size: Any, n: int) -> int:
@@ -65,7 +65,7 @@ def checked_size(size: Any, n: int) -> int:
     return int(size)
 
 
-def _program(classes: Classes, size: int | None, price: Number = 0, unit: Number = 1) -> IQP:
+def class_program(classes: Classes, size: int | None, price: Number = 0, unit: Number = 1) -> IQP:
     """Maximise the edges' weight, less `price` per vertex, among `size` vertices or any number."""
     k, n, half = classes.k, len(classes.counts), Fraction(1, 2)
     if n > MOST_VARIABLES:
@@ -94,7 +94,7 @@ def solve_sized(classes: Classes, size: int, start: Choice, budget: Budget) -> C
     """The engine's answer; `start` stands in for what it has not found when a limit stops it."""
     from graphiqp.solver.engine import solve_problem
 
-    outcome = solve_problem(_program(classes, size), "auto", budget)
+    outcome = solve_problem(class_program(classes, size), "auto", budget)
     bound = start.bound if outcome.bound is None else min(start.bound, outcome.bound // 1)
     if outcome.value is None or outcome.value < start.value:
         return Choice(start.taken, start.value, bound, outcome.status)
@@ -108,7 +108,7 @@ def solve_ratio(classes: Classes, start: Choice, budget: Budget) -> Choice:
     taken, value = start.taken, start.value
     while True:
         budget.report(value, start.bound)
-        outcome = solve_problem(_program(classes, None, value), "auto", budget.muted())
+        outcome = solve_problem(class_program(classes, None, value), "auto", budget.muted())
         profit = outcome.value is not None and outcome.value > 0
         if profit:
             taken = np.array(outcome.x, classes.counts.dtype)

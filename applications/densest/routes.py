@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from graphiqp.applications.densest import program
+from graphiqp.applications.densest import portfolio, program
 from graphiqp.applications.densest.classes import Choice, Classes, classes_of, vertices_taken
 from graphiqp.applications.densest.elimination import Plan, eliminate, plan_elimination
 from graphiqp.applications.densest.ratio import counted_ratio, listed_ratio, whole_graph
@@ -46,7 +46,7 @@ def densest_counted(classes: Classes, size: int | None, method: str, budget: Bud
     elif method == "iqp":
         choice = program.solve_sized(classes, size, hubs_first(classes, size), budget)
     else:
-        choice = _search(classes, size, hubs_first(classes, size), budget)
+        return _search(classes, size, hubs_first(classes, size), method, budget)
     automatic = "cut" if size is None else "subsets"
     return Answer(choice, automatic if method == "auto" else method, classes)
 
@@ -73,7 +73,7 @@ def within_reach(graph: Graph | None, k: int, budget: Budget) -> bool:
 
     `graph` is the listed graph, if there is one.
     """
-    if k <= _LARGE_COVER:
+    if k <= _LARGE_COVER or (graph is not None and graph.n <= portfolio.ENGINE_REACH):
         return True
     return graph is not None and plan_elimination(graph, graph.n, budget) is not None
 
@@ -81,23 +81,23 @@ def within_reach(graph: Graph | None, k: int, budget: Budget) -> bool:
 def _sized(
     graph: Graph, classes: Classes, class_of: Array, size: int, method: str, budget: Budget
 ) -> Answer:
-    """Search the subsets for as long as elimination would take, and then eliminate."""
-    choice = _start(graph, classes, class_of, size, budget)
+    """Search for half as long as elimination would take, and then eliminate."""
+    choice, name = _start(graph, classes, class_of, size, budget), "subsets"
     try:
         easy = choice.status.proved or method == "subsets" or classes.k <= _EASY_COVER
         plan = None if easy else _affordable_plan(graph, size, budget)
         if plan is None:
-            return Answer(_search(classes, size, choice, budget), "subsets", classes)
+            return _search(classes, size, choice, method, budget)
         seconds = plan.additions / _ADDITIONS_PER_SECOND
         if seconds > _CHEAP_SECONDS:
-            choice = SubsetSearch(classes, size, choice).run(budget.within(seconds / 2))
+            choice, name = portfolio.search(classes, size, choice, budget.within(seconds / 2))
         if not choice.status.proved:
             vertices, value = eliminate(graph, size, plan, budget)
             taken = np.bincount(class_of[vertices], minlength=len(classes.counts))
             return Answer(Choice(taken, value, value), "elimination", classes)
     except Stopped as stop:
         choice = replace(choice, status=stop.status)
-    return Answer(choice, "subsets", classes)
+    return Answer(choice, name, classes)
 
 
 def _start(graph: Graph, classes: Classes, class_of: Array, size: int, budget: Budget) -> Choice:
@@ -122,15 +122,18 @@ def _affordable_plan(graph: Graph, size: int, budget: Budget) -> Plan | None:
     return plan if seconds <= max(_CHEAP_SECONDS, budget.remaining()) else None
 
 
-def _search(classes: Classes, size: int, start: Choice, budget: Budget) -> Choice:
+def _search(classes: Classes, size: int, start: Choice, method: str, budget: Budget) -> Answer:
     if start.status is Status.OPTIMAL:
-        return start
-    if classes.k > _LARGE_COVER and budget.is_endless():
+        return Answer(start, "subsets", classes)
+    easy = method == "auto" and len(classes.counts) <= portfolio.ENGINE_REACH
+    if classes.k > _LARGE_COVER and not easy and budget.is_endless():
         notice(
             f"the vertex cover has {classes.k:,} vertices, so a proof may be out of reach;"
             " set time_limit, or press Ctrl-C, to get the best subgraph and bound so far"
         )
-    return SubsetSearch(classes, size, start).run(budget)
+    if method == "auto":
+        return Answer(*portfolio.search(classes, size, start, budget), classes)
+    return Answer(SubsetSearch(classes, size, start).run(budget), "subsets", classes)
 
 
 def _stage(budget: Budget, share: float) -> Budget:

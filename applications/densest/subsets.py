@@ -20,6 +20,7 @@ C(size, 2) - (size - 1) s + C(s, 2): a constant, a price per modulator vertex an
 per modulator pair. The same search then applies.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from math import comb
 from typing import Any, NamedTuple
@@ -32,6 +33,8 @@ from graphiqp.applications.densest.subsets_kernel import Problem, Scratch, Stack
 from graphiqp.applications.weights import shortened
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.jit import INT64_SAFE, Array, Kernels
+from graphiqp.solver.portfolio import Steps, searching
+from graphiqp.solver.status import Status
 from graphiqp.solver.tree import Incumbent, Tree
 
 # Work counts the classes and pairs looked at.
@@ -58,7 +61,18 @@ class SubsetSearch:
         self._tree = Tree(_Expander(classes, size), [root], self._best)
 
     def run(self, budget: Budget) -> Choice:
-        status = self._tree.run(budget.scaled(-1, self._constant))
+        return self.choice(self._tree.run(budget.scaled(-1, self._constant)))
+
+    def steps(self, then: Callable[[], None]) -> Steps:
+        """The same as a route, which calls `then` at each pause."""
+        return searching(self._tree, then)
+
+    def offer(self, taken: Array) -> None:
+        """Take in a choice from elsewhere."""
+        subset = taken[: self._classes.k].nonzero()[0]
+        self._best.offer(self._constant - self._classes.edges(taken), subset)
+
+    def choice(self, status: Status = Status.TIME_LIMIT) -> Choice:
         bound, subset = self._tree.bound(), self._best.witness
         assert bound is not None and subset is not None
         taken = self._classes.completed(subset, self._size)

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from graphiqp import IQP
-from graphiqp.solver.program import integer_form
 from graphiqp.solver.rationals import dot
+from tests.solver.exact.oracles import integer_form
 
 numbers = st.fractions(-2, 2, max_denominator=4)
 pairs = st.tuples(numbers, numbers)

@@ -92,7 +92,9 @@ def start_walk(box: Box) -> tuple[Walk, Array]:
     scale = (spans * width).max(initial=1)
     products, d, linear = ((terms / scale).astype(float) for terms in (Q.values, box.d, box.c))
     norms = np.ones(A.height, dtype=A.values.dtype)
-    np.maximum.at(norms, A.rows, np.abs(A.values) * np.where(box.whole, 1 + width // GRID, width)[A.columns])
+    np.maximum.at(
+        norms, A.rows, np.abs(A.values) * np.where(box.whole, 1 + width // GRID, width)[A.columns]
+    )
     entries = (A.values / norms[A.rows]).astype(float)
     longest = np.bincount(A.columns).max(initial=0)
     walk = Walk(

@@ -248,7 +248,9 @@ def _box(
     objective = Q.values * steps[Q.rows] * steps[Q.columns], d * steps**2, (c + 2 * pull) * steps
     size = sum(np.abs(terms).sum() for terms in objective) * int(width.max(initial=1)) ** 2
     products, squares, slopes = _narrowest(objective, size)
-    size = np.abs(A.values).sum() * int(width.max(initial=1)) + np.abs(low).sum() + np.abs(high).sum()
+    size = (
+        np.abs(A.values).sum() * int(width.max(initial=1)) + np.abs(low).sum() + np.abs(high).sum()
+    )
     entries, low, high = _narrowest((A.values, low, high), size)
     return Box(
         Q._replace(values=products),

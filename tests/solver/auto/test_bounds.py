@@ -24,10 +24,9 @@ from graphiqp.solver.auto.regions.scaling import ScaledRegion
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.exact.definite import curvature_sign
 from graphiqp.solver.exact.linalg import inertia, to_flint
-from graphiqp.solver.program import integer_form
 from graphiqp.solver.tree import Incumbent
 from tests.solver.auto.programs import boxed, candidates, inner, minimum, quadratic
-from tests.solver.exact.oracles import gauss
+from tests.solver.exact.oracles import gauss, integer_form
 
 RADIUS = 5
 

@@ -15,9 +15,8 @@ from graphiqp.solver.auto.lattice import ellipsoid
 from graphiqp.solver.auto.presolve import optimum_radius
 from graphiqp.solver.auto.regions.region import Empty
 from graphiqp.solver.engine import solve_problem
-from graphiqp.solver.program import integer_form
 from tests.solver.auto.programs import boxed, disguised, inner, minimum
-from tests.solver.exact.oracles import Counted
+from tests.solver.exact.oracles import Counted, integer_form
 
 SHAPES = [(2, 20, 2), (3, 5, 3), (4, 2, 4), (6, 1, 6), (2, 5, 1), (3, 2, 2), (3, 2, 1), (3, 5, 0)]
 

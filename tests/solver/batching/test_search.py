@@ -15,10 +15,17 @@ from graphiqp.solver.budget import Budget
 from graphiqp.solver.exact.linalg import kernel
 from graphiqp.solver.exact.lp import minimize_linear, polyhedron
 from graphiqp.solver.problem import IQP
-from graphiqp.solver.program import integer_form
 from graphiqp.solver.rationals import dot, form
 from graphiqp.solver.status import Status
-from tests.solver.exact.oracles import Counted, gauss, matrix, polytope, satisfies, times
+from tests.solver.exact.oracles import (
+    Counted,
+    gauss,
+    integer_form,
+    matrix,
+    polytope,
+    satisfies,
+    times,
+)
 
 methods = pytest.mark.parametrize("method", [solve_batch, solve_sequential])
 

@@ -5,7 +5,13 @@ from itertools import combinations, product
 
 from graphiqp.solver.budget import Budget, Stopped
 from graphiqp.solver.rationals import dot
+from graphiqp.solver.sparse import sparse_form
 from graphiqp.solver.status import Status
+
+
+def integer_form(problem):
+    program, unit = sparse_form(problem, Budget())
+    return program.dense(), unit
 
 
 class Counted(Budget):
