@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         clique_to_k_sum,
         planted_k_sum,
     )
+    from graphiqp.datasets.libraries import box_qp, max_cut_iqp, qubo_iqp
     from graphiqp.datasets.programs import (
         least_squares_iqp,
         network_flow_iqp,
@@ -34,16 +35,19 @@ if TYPE_CHECKING:
 __all__ = [
     "REAL_GRAPHS",
     "KSum",
+    "box_qp",
     "chord_cone",
     "chord_gadget",
     "clique_to_k_sum",
     "join_graph",
     "least_squares_iqp",
     "lopsided_graph",
+    "max_cut_iqp",
     "network_flow_iqp",
     "planted_iqp",
     "planted_k_sum",
     "published_values",
+    "qubo_iqp",
     "random_cover_graph",
     "random_iqp",
     "random_modulator_graph",
@@ -52,7 +56,14 @@ __all__ = [
     "transportation_iqp",
 ]
 
-_MODULES = ("real", "programs", "hardness", "graphs", "published")  # the lightest first
+_MODULES = (
+    "real",
+    "programs",
+    "libraries",
+    "hardness",
+    "graphs",
+    "published",
+)  # the lightest first
 
 if not TYPE_CHECKING:
 

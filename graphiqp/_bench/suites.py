@@ -74,6 +74,23 @@ def _boxed_least_squares(n: int) -> IQP:
     return IQP(p.Q, p.c, lower=-10, upper=10, constant=p.constant)
 
 
+def _library() -> Iterator[Instance]:
+    """The families of BoxQP and Biq Mac, ternary programs, and closest vectors."""
+    ternary = partial(datasets.random_iqp, radius=1)
+    for family, sizes, make in (
+        ("qubo 10%", (50, 75, 100, 130), datasets.qubo_iqp),
+        ("qubo 100%", (30, 60, 100), partial(datasets.qubo_iqp, density=100)),
+        ("max-cut 50%", (30, 60, 80), datasets.max_cut_iqp),
+        ("max-cut ±1, 10%", (50, 80, 100), partial(datasets.max_cut_iqp, density=10, signed=True)),
+        ("box QP 25%", (40, 70, 100), partial(datasets.box_qp, density=25)),
+        ("box QP 75%", (30, 50, 80), partial(datasets.box_qp, density=75)),
+        ("ternary", (30, 50), ternary),
+        ("ternary, banded", (60, 200), partial(ternary, band=4)),
+        ("least squares", (30, 40, 50), datasets.least_squares_iqp),
+    ):
+        yield from _by_parameter("solve", family, sizes, make)
+
+
 def _digits() -> Iterator[Instance]:
     def make(radius: int) -> IQP:
         return datasets.random_iqp(5, rows=3, radius=radius, curvature="mild")
@@ -137,15 +154,24 @@ def _crossing() -> Iterator[Instance]:
 
 
 def _densest() -> Iterator[Instance]:
+    import networkx as nx
+
     def graph(k: int) -> Any:
         return datasets.random_cover_graph(k, 200, types=4 * k)
 
     yield from _by_parameter("densest", "cover, 40 of 200", (10, 20, 30), graph, size=40)
     yield from _real("densest", ("karate", "les-miserables"), size=15)
+    for n, percent in ((40, 75), (80, 25), (80, 50), (100, 75)):
+        name, G = (
+            f"k-cluster {percent}%, half of {n}",
+            nx.gnp_random_graph(n, percent / 100, seed=0),
+        )
+        yield Instance("densest", "k-cluster", name, G, size=n // 2)
 
 
 SUITES = {
     "iqp": Suite(_iqp, MODEL_SOLVERS),
+    "library": Suite(_library, ("auto", "scip")),
     "digits": Suite(_digits, MODEL_SOLVERS),
     "steep": Suite(_steep, ("auto", "z3")),
     "batching": Suite(_batching, ("auto", "batch", "sequential")),

@@ -71,6 +71,8 @@ _RADIUS = _Option("--radius", "radius", 100, "size of the solution's entries")
 _ROWS = _Option("--rows", "rows", 2, "inequalities besides the bounds")
 _ENTRIES = _Option("--entries", "entries", 5, "size of the matrix entries")
 _CURVATURE = _Option("--curvature", "curvature", "indefinite", "or mild, convex, concave")
+_MANY = _VARIABLES._replace(default=50)
+_DENSITY = _Option("--density", "density", 50, "percentage of the pairs that share a term")
 _TYPED = (
     _Option("--parameter", "k", 4, "vertices in the cover or modulator"),
     _Option("--size", "size", 100, "vertices in all"),
@@ -146,6 +148,15 @@ _MODELS = {
     "least-squares": _Family(
         "integer least squares", "least_squares_iqp", (_VARIABLES, _RADIUS, _ENTRIES, _SEED)
     ),
+    "qubo": _Family(
+        "a binary program without rows", "qubo_iqp", (_MANY, _DENSITY._replace(default=10), _SEED)
+    ),
+    "max-cut": _Family(
+        "the maximum cut of a random graph",
+        "max_cut_iqp",
+        (_MANY, _DENSITY, _Option("--signed", "signed", False, "weights of 1 and -1"), _SEED),
+    ),
+    "box-qp": _Family("a continuous program on the unit cube", "box_qp", (_MANY, _DENSITY, _SEED)),
     "chord-gadget": _Family(
         "k-Sum as a concave program: minimum -k if solvable", _reduction("chord_gadget"), _K_SUM
     ),

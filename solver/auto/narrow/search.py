@@ -103,7 +103,7 @@ class Search:
 
 
 def _is_nearly_done(box: Box, before: Array) -> bool:
-    """Whether long ranges are left, and they are few or have all shrunk from the widths `before`."""
+    """Whether some range was long, and few variables are left or all have shrunk much."""
     if box.pure and before.max(initial=0) <= LONG:
         return False
     return box.n <= _FEW_LONG or bool((box.width * _SHRUNK <= before).all())
