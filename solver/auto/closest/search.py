@@ -8,7 +8,7 @@ Pruned enumerations, which prove nothing, come first: the effort is a high power
 """
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,7 @@ from graphiqp.solver.budget import Budget
 from graphiqp.solver.exact.definite import curvature_sign
 from graphiqp.solver.exact.linalg import from_flint
 from graphiqp.solver.jit import Array
-from graphiqp.solver.portfolio import Part
+from graphiqp.solver.portfolio import Part, Steps
 from graphiqp.solver.rationals import Number, Vector
 from graphiqp.solver.sparse import SparseProgram
 
@@ -47,7 +47,7 @@ def applies(program: SparseProgram) -> bool:
     )
 
 
-def steps(program: SparseProgram, part: Part[Vector], budget: Budget) -> Iterator[None]:
+def steps(program: SparseProgram, part: Part[Vector], budget: Budget) -> Steps:
     gram = fmpz_mat([list(row) for row in program.dense().Q])
     if curvature_sign(gram) <= 0:
         return
@@ -57,7 +57,8 @@ def steps(program: SparseProgram, part: Part[Vector], budget: Budget) -> Iterato
     if not program.is_feasible(centre):
         return
     part.offer(program.objective(centre), centre)
-    yield from KERNELS.waiting(budget)
+    while not KERNELS.ready(budget):
+        yield 1  # as if a second were spent, so that the other routes go on meanwhile
     run = KERNELS.pick(budget)
     try:
         for size, bits in _STAGES:

@@ -27,7 +27,7 @@ from graphiqp.solver.rationals import Number
 _EPSILON = 2.0**-52
 _RELAXATION = 1.8
 _SWEEPS = 3
-_BALANCE = 0.35
+_BALANCE = 0.3
 _SAME_SCALE = 64
 
 
@@ -80,7 +80,7 @@ class Relaxation:
 
     def height(self, value: Number) -> float:
         """Rounded up, and kept within a range that holds all heights of the box."""
-        top = 2 * len(self.C) ** 2
+        top = Fraction(2 * len(self.C) ** 2)
         height = max(-top, min(top, Fraction(4 * value - self.centre, self.scale)))
         return math.nextafter(float(height), math.inf)
 
@@ -144,9 +144,6 @@ class Relaxation:
         allowance = (len(y) + len(E) + 2 * size + 32) * _EPSILON * magnitude + 1e-200
         level = y @ cuts.sides + lifts.sum() - shift
         return Proof(float(level - remainder * (1 + 1e-9) - allowance), factor)
-
-    def estimate(self) -> float:
-        return float(np.vdot(self.C, self.moments))
 
     def start(self) -> Start:
         box, pool = self.box, self._pool.kept(self._pool.weights > 0)

@@ -5,6 +5,7 @@ Effort is counted in the kernel's units of work and never in seconds, so that a 
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -16,73 +17,82 @@ from graphiqp.solver.budget import Budget
 from graphiqp.solver.jit import Array, Kernels
 
 _BATCH = 4_000_000  # work between two pauses
-_PYTHON_BATCH = 20_000
+_PYTHON_SHARE, _LEAST_WORK = 200, 2000
 _FIRST_SWEEPS = 2  # at each heat
 _GROWTH = 1.15  # of the sweeps, from one run to the next
-_MOST_SWEEPS = 400
+_GROWING_RUNS = 38
 _COOLING = 0.85
 _MOLTEN = 0.3  # the share of climbs taken, above which the heat is wasted
 _COLDEST = 1e-7
 
 
 class Annealer:
-    """Hands the best point of each run to `offer`, which says whether that was an improvement."""
+    """Hands its best points to `offer`, which says whether that was an improvement."""
 
     def __init__(self, box: Box, offer: Callable[[Array], bool], budget: Budget) -> None:
         self._box, self._offer, self._budget = box, offer, budget
         self._rng = np.random.default_rng(0)
-        self._idle = 0
+        self._hot, self._work, self._useful_work = 1.0, 1, 0
 
     def share(self) -> float:
-        """Of the time: much at first, and less with every run that gains nothing."""
-        return max(0.04, 1.5 * 0.8**self._idle)
+        """Of the time: much at first, and ever less while it gains nothing."""
+        return min(1.5, max(0.04, ((_BATCH + 2 * self._useful_work) / self._work) ** 2))
 
     def steps(self) -> Iterator[None]:
         walk, linear = start_walk(self._box)
-        sweep = 8 * self._box.n + 6 * len(walk.rows.values) + len(walk.Q.values) // 16
-        sweep += 40 * self._box.n * bool(len(walk.low))
-        hot, sweeps = 1.0, float(_FIRST_SWEEPS)
-        while True:
+        sweep = (48 if len(walk.low) else 8) * len(linear)
+        sweep += 6 * len(walk.rows.values) + len(walk.Q.values) // 16
+        for run in count():
             while not self._repaired(walk, linear):
-                self._idle += 1
                 yield
-            heat, walk.values[1], spent = hot, math.inf, 0
-            while heat > _COLDEST * hot:
-                taken, work = 0.0, int(sweeps * sweep)
-                while work > 0:
-                    run, batch = self._batch(walk, work)
-                    taken += run.metropolis(walk, heat) * batch / int(sweeps * sweep)
-                    work -= batch if run is not chains else max(batch, work // 4)
-                    spent += batch if run is not chains else _BATCH // 4
-                    if spent >= _BATCH:
-                        spent = 0
-                        yield
-                if not taken:
-                    break
-                hot = min(hot, 2 * heat) if taken > _MOLTEN else hot
-                heat *= _COOLING**4 if taken > _MOLTEN else _COOLING
-            self._idle = 0 if self._offer(walk.best.copy()) else self._idle + 1
-            sweeps = min(_MOST_SWEEPS, sweeps * _GROWTH)
+            if not run:
+                self._hand_in(walk.t)
+            sweeps = _FIRST_SWEEPS * _GROWTH ** min(run, _GROWING_RUNS)
+            for _ in self._cool(walk, int(sweeps * sweep)):
+                if not run:  # a large program should not wait for its end
+                    self._hand_in(walk.best)
+                yield
+            self._hand_in(walk.best)
             yield
+
+    def _cool(self, walk: Walk, work: int) -> Iterator[None]:
+        """One run, with so much work at each heat. It starts about where the last one melted."""
+        heat, walk.values[1], pause = self._hot, math.inf, self._work + _BATCH
+        while heat > _COLDEST * self._hot:
+            batches, taken = -(-work // _BATCH), 0.0
+            for _ in range(batches):
+                taken += self._kernels(walk, work // batches).metropolis(walk, heat) / batches
+                if self._work >= pause:
+                    pause = self._work + _BATCH
+                    yield
+            if not taken:
+                return
+            if taken > _MOLTEN:
+                self._hot = min(self._hot, 2 * heat)
+            heat *= _COOLING**4 if taken > _MOLTEN else _COOLING
 
     def _repaired(self, walk: Walk, linear: Array) -> bool:
         """Clear the rounding errors, and make the point feasible."""
         np.clip(walk.t, 0, walk.width, out=walk.t)
         walk.activity[:] = _times(walk.rows, walk.t)
         walk.slopes[:] = linear + 2 * (_times(walk.Q, walk.t) + walk.d * walk.t)
-        if not self._batch(walk, _BATCH)[0].repair(walk):
+        if not self._kernels(walk, _BATCH + len(walk.low)).repair(walk):
             return False
+        self._work -= _BATCH  # hardly any of it was needed
         walk.weights[:], walk.frozen[:] = 1, 0
-        if not walk.state[4]:
-            walk.state[4] = 1
-            self._offer(walk.t.copy())
         return True
 
-    def _batch(self, walk: Walk, work: int) -> tuple[Any, int]:
+    def _kernels(self, walk: Walk, work: int) -> Any:
+        """Allow the walk this work. Python does only as much as takes it about as long."""
         run = KERNELS.pick(self._budget)
-        batch = min(work, _PYTHON_BATCH if run is chains else _BATCH)
-        walk.state[0], walk.state[2] = self._rng.integers(1, MODULUS), batch
-        return run, batch
+        self._work += work
+        allowed = max(work // _PYTHON_SHARE, min(work, _LEAST_WORK)) if run is chains else work
+        walk.state[0], walk.state[2] = self._rng.integers(1, MODULUS), allowed
+        return run
+
+    def _hand_in(self, t: Array) -> None:
+        if self._offer(t.copy()):
+            self._useful_work = self._work
 
 
 def start_walk(box: Box) -> tuple[Walk, Array]:
@@ -116,7 +126,7 @@ def start_walk(box: Box) -> tuple[Walk, Array]:
         queue=np.zeros((LONGEST_CHAIN + 1) * longest, np.int64),
         best=np.zeros(n),
         values=np.zeros(2),
-        state=np.zeros(5, np.int64),
+        state=np.zeros(4, np.int64),
     )
     return walk, linear
 

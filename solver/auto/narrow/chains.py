@@ -67,7 +67,7 @@ def metropolis(walk: Walk, heat: float) -> float:
         if length and walk.columns.starts[j] < walk.columns.starts[j + 1]:
             length = _extend(walk, heat)
         change = _price(walk, length)
-        climb = (change > 0) * (walk.steps[0] / walk.width[j]) ** 2
+        climb = (change > 0) * (walk.steps[0] / max(walk.width[j], 1)) ** 2
         climbs += climb
         if change <= 0 or (change < _HOPELESS * heat and _random(walk) < math.exp(-change / heat)):
             taken += climb
@@ -113,8 +113,8 @@ def _below(walk: Walk, n: int) -> int:
 def _proposal(walk: Walk, j: int) -> float:
     """A flip; or a step to the best place on the line, to an end, or of any magnitude."""
     t, width = float(walk.t[j]), float(walk.width[j])
-    if walk.whole[j] and width == 1:
-        return 1 - 2 * t
+    if width <= 1:
+        return width - 2 * t
     draw = _random(walk)
     if draw < 0.3 and walk.d[j] > 0:
         step = -walk.slopes[j] / (2 * walk.d[j])

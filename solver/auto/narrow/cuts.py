@@ -21,11 +21,12 @@ SIZE = 24
 LONGEST = 7  # clique
 
 _SECANT_WIDTH = 8
-_PYTHON_SIZE = 40  # beyond which cliques wait for the compiled kernels
+_PYTHON_SIZE = 40  # beyond which the pool waits for the compiled kernels
 _VIOLATION = 0.01
 _NEW_TRIANGLES = 8  # a variable
 _NEW_PRODUCTS = 8
-_TRIALS = 4  # of longer cliques, a variable
+_TRIALS = 2  # of each longer clique, a variable
+_NEARLY_MET = 0.2  # the violation of the triangles from which longer cliques are sought
 
 
 class Pool(NamedTuple):
@@ -97,6 +98,8 @@ class Family:
 
     def separated(self, pool: Pool, Y: Array, run: Any, rng: np.random.Generator) -> Pool:
         """The cuts of the pool that have weight, and some that Y violates."""
+        if run is kernels and self.size > _PYTHON_SIZE:
+            return EMPTY
         pool = pool.kept(pool.weights > 0)
         cliques, products = self._violated_cliques(pool, Y, run, rng), self._violated_products(Y)
         k = len(pool.cliques)
@@ -109,21 +112,18 @@ class Family:
 
     def _violated_cliques(self, pool: Pool, Y: Array, run: Any, rng: np.random.Generator) -> Array:
         n = self.size
-        if run is kernels and n > _PYTHON_SIZE:
-            return EMPTY.cliques
         found = np.zeros(((n - 1) * (n - 2), LONGEST), np.int16)
         slacks = np.zeros(len(found))
         run.triangles(Y, found, slacks)
         chosen = [found[_worst(slacks, _NEW_TRIANGLES * n)]]
-        if len(pool.cliques) and slacks.min(initial=0) > -GROW_AT:
-            for size in SIZES:
+        if len(pool.cliques) and slacks.min(initial=0) > -_NEARLY_MET:
+            for size in range(5, min(LONGEST, n - 1) + 1, 2):
                 seeds = pool.cliques[rng.integers(len(pool.cliques), size=_TRIALS * n)]
                 seeds[:, size - 2 :] = 0
                 slacks = np.zeros(len(seeds))
-                if size < n:
-                    _scatter(seeds, size - 2, n, rng)
-                    run.grow(Y, seeds, size, slacks, np.zeros(n))
-                chosen.append(_distinct(seeds[_worst(slacks, len(slacks))])[: NEW_LONG * n])
+                _scatter(seeds, size - 2, n, rng)
+                run.grow(Y, seeds, size, slacks, np.zeros(n))
+                chosen.append(_distinct(seeds[_worst(slacks, len(slacks))]))
         return np.vstack(chosen)
 
     def _violated_products(self, Y: Array) -> Array:
@@ -178,11 +178,6 @@ class Family:
         return np.asarray(np.maximum(i, j) * self.size + np.minimum(i, j))
 
 
-GROW_AT = 0.3
-SIZES = (5, 7)
-NEW_LONG = 2
-
-
 def _worst(slacks: Array, count: int) -> Array:
     violated = np.flatnonzero(slacks < -_VIOLATION)
     return violated[np.argsort(slacks[violated])[:count]]
@@ -196,6 +191,7 @@ def _scatter(cliques: Array, column: int, n: int, rng: np.random.Generator) -> N
 
 
 def _distinct(cliques: Array) -> Array:
+    """Without repeats, as far as a quick key tells."""
     keys = (np.abs(cliques).astype(np.int64) ** 5).sum(axis=1)
     return np.asarray(cliques[np.sort(np.unique(keys, return_index=True)[1])])
 

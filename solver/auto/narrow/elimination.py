@@ -74,7 +74,7 @@ def eliminated(box: Box, order: list[int], budget: Budget) -> Array:
     choices: list[_Table] = []
     for j in order:
         scope = sorted({i for own, _ in buckets[j] for i in own}, key=turn.__getitem__)
-        total = np.zeros((1,) * len(scope), dtype=kind)
+        total: Array = np.zeros((1,) * len(scope), dtype=kind)
         for own, table in sorted(buckets[j], key=lambda pair: pair[1].size):
             budget.check()
             total = total + table.reshape([box.width[i] + 1 if i in own else 1 for i in scope])
@@ -95,12 +95,12 @@ def eliminated(box: Box, order: list[int], budget: Budget) -> Array:
 def _tables(box: Box, turn: list[int], kind: type) -> Iterator[_Table]:
     values = [np.arange(width + 1) for width in box.width.tolist()]
     for j, row in enumerate(box.Q.listed()):
-        own = values[j].astype(kind)
+        own: Array = values[j].astype(kind)
         yield [j], (own * int(box.d[j]) + int(box.c[j])) * own
         for i, entry in row.items():
             if turn[j] < turn[i]:
                 yield [j, i], np.outer(own * (2 * entry), values[i])
-    prices = np.array([0, _penalty(box)], dtype=kind)
+    prices: Array = np.array([0, _penalty(box)], dtype=kind)
     for row, low, high in zip(box.A.listed(), box.low, box.high, strict=True):
         scope, activity = sorted(row, key=turn.__getitem__), np.zeros((), box.low.dtype)
         for j in scope:

@@ -95,9 +95,9 @@ def _best_literal(pulls: Array) -> int:
 def _join(Y: Array, pulls: Array, literal: int, way: int) -> float:
     """Take a literal in, or with `way` -1 out, and return its products with the others."""
     index, sign = abs(literal) - 1, 1 if literal > 0 else -1
-    before = pulls[index]
+    before, row, factor = pulls[index], Y[index], float(way * sign)
     for i in range(len(pulls)):
-        pulls[i] += way * sign * Y[index, i]
+        pulls[i] += factor * row[i]
     pulls[index] = before + way * _TAKEN
     products: float = sign * (before if way > 0 else pulls[index])
     return products

@@ -19,7 +19,7 @@ from graphiqp.solver.rationals import Vector
 from graphiqp.solver.sparse import SparseProgram, with_implied_bounds
 from graphiqp.solver.tree import Tree
 
-_MOST_SEMIDEFINITE = 1000  # variables; a step then takes a fifth of a second
+_MOST_SEMIDEFINITE = 800  # variables; with more, a round could make a search miss its limit
 _MOST_FORMS = 3_000_000  # rows times variables
 _NARROW = 4
 _WINDOW = 64  # the range in which points are sought, where there is no grid

@@ -30,9 +30,9 @@ from graphiqp.solver.tree import Incumbent, Tree
 
 _STEPS = 10  # a round
 _WINDOW = 4  # rounds, over which the gap must shrink
-_STALL = 0.8
-_LEAP = 0.8  # a box that keeps less than this share of its variables is set up anew
-LONG = 128
+_STALL = 0.7
+_LEAP = 0.88  # a box that keeps less than this share of its variables is set up anew
+_SHORT = 4
 _FEW_LONG = 8
 _SHRUNK = 128
 _ENTRIES_PER_CUBE = 20  # elimination is tried up to so many entries times n^3
@@ -104,7 +104,7 @@ class Search:
 
 def _is_nearly_done(box: Box, before: Array) -> bool:
     """Whether some range was long, and few variables are left or all have shrunk much."""
-    if box.pure and before.max(initial=0) <= LONG:
+    if box.pure and (before.max(initial=0) <= _SHRUNK or box.width.max() <= _SHORT):
         return False
     return box.n <= _FEW_LONG or bool((box.width * _SHRUNK <= before).all())
 
@@ -136,7 +136,9 @@ class _Visit:
                 if len(self.gaps) > _WINDOW and self.gaps[-1] > _STALL * self.gaps[-1 - _WINDOW]:
                     return self._split(low, high)
                 relaxation.tighten(run, rng)
-        except Stopped:  # the tree's next poll stops
+        except Stopped:  # keep the rounds that were finished; the tree's next poll stops
+            if len(self.gaps) == len(self.node.gaps):
+                raise
             start, gaps = relaxation.start(), tuple(self.gaps)
             return [self.node._replace(bound=self.bound, start=start, gaps=gaps)]
 
@@ -177,7 +179,7 @@ class _Visit:
         """By the variable whose spread the relaxation gains most from."""
         box, moments, start = self.box, self.relaxation.moments, self.relaxation.start()
         spread = np.maximum(moments.diagonal() - moments[0] ** 2, 0)[1:]
-        scores = (spread + 1e-6) * (np.linalg.norm(self.relaxation.C[1:], axis=1) + 1e-6) ** POWER
+        scores = (spread + 1e-6) * (np.linalg.norm(self.relaxation.C[1:], axis=1) + 1e-6)
         scores *= (high - low) / box.width * (high - low > ~box.whole)
         j = int(scores.argmax())
         if not scores[j]:
@@ -195,6 +197,3 @@ class _Visit:
         corners = np.array([self.node.low, self.node.low])
         corners[:, self.box.variables] += [low, high]
         return Node(self.bound, corners[0], corners[1], start)
-
-
-POWER = 1
