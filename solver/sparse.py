@@ -21,7 +21,7 @@ Bounds = tuple[Number | None, ...]
 DenseSearch = Callable[[Program, Budget], Outcome]
 
 _IMPLYING_PASSES = 5
-_LARGE = 8_000_000  # n^2 (n + rows): 200 variables, or 100 with 700 rows
+_LARGE = 8_000_000  # 200 variables, 100 with 700 rows, or 8,000 rows
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,8 @@ class SparseProgram:
     @property
     def is_large(self) -> bool:
         """Whether one exact step on its full matrices can take so long that a limit is missed."""
-        return self.n**2 * (self.n + len(self.rows) + len(self.equations)) > _LARGE
+        rows = len(self.rows) + len(self.equations)
+        return self.n**2 * (self.n + rows) + rows**2 // 8 > _LARGE
 
     def objective(self, x: Sequence[Number]) -> Number:
         square = sum(v * _total(row, x) for v, row in zip(x, self.Q, strict=True) if v)

@@ -86,7 +86,7 @@ def solve_auto(program: SparseProgram, budget: Budget) -> Outcome:
 def _routes(piece: Piece, budget: Budget) -> list[Route]:
     """Raises `Empty` if the piece plainly has no point."""
     program, last = piece.program, _general_route(piece, budget)
-    if program.n < MANY:
+    if program.n < MANY and not program.is_large:
         return [last]
     from graphiqp.solver.auto import closest, narrow
 
@@ -94,15 +94,15 @@ def _routes(piece: Piece, budget: Budget) -> list[Route]:
     routes = plan.routes
     if closest.applies(program):
         routes.append(Route(closest.steps(program, piece, budget), 3, "closest", delay=0.05))
-    if program.n <= _SMALL and "numba" not in sys.modules:
+    if program.n <= _SMALL and not program.is_large and "numba" not in sys.modules:
         for route in routes[plan.at_once :]:
             route.delay += _LOAD_SECONDS
-    elif plan.at_home and program.n > _MOST_AWAY:
+    elif plan.at_home and (program.n > _MOST_AWAY or program.is_large):
         return routes
     elif plan.at_home:
         last.share, last.delay = 0.1, _HEAD_START
     else:
-        last.delay = max(last.delay, _HEAD_START * min(1, program.n / 140) ** 2)
+        last.delay = _head_start(program, budget)
     last.patience = max(last.patience, _PATIENCE)
     return [*routes, last]
 
@@ -116,5 +116,10 @@ def _general_route(piece: Piece, budget: Budget) -> Route:
     def task(budget: Budget) -> None:
         piece.settle(on_dense(partial(general.solve, piece.witness), program, budget))
 
-    delay = min(_HEAD_START, budget.remaining())
-    return Route(iter([task]), name="general", delay=delay, patience=math.inf)
+    return Route(iter([task]), name="general", patience=math.inf)
+
+
+def _head_start(program: SparseProgram, budget: Budget) -> float:
+    """The seconds that the other routes get first, as one step of the general route can be long."""
+    share = 1 if program.is_large else min(1, program.n / 140) ** 2
+    return min(_HEAD_START * share, budget.remaining() / 4)

@@ -12,6 +12,7 @@ import pytest
 
 from graphiqp import IQP, InputError, classify, solve
 from graphiqp.solver import detached, sparse
+from graphiqp.solver.auto import narrow
 from graphiqp.solver.budget import Budget, Stopped
 from graphiqp.solver.engine import solve_problem
 from graphiqp.solver.exact.lp import minimize_linear
@@ -72,6 +73,7 @@ def test_one_part_decides_that_the_whole_is_unbounded_or_infeasible():
 
 @pytest.mark.parametrize("method", ["auto", "batch"])
 def test_another_process_gives_the_same_answers(method, monkeypatch):
+    monkeypatch.setattr(narrow, "plan", lambda *arguments: narrow.routes.Plan([]))
     monkeypatch.setattr(sparse, "_LARGE", 0)
     problem = IQP(
         **boxed(random.Random(3), 3, 4, kind="indefinite")

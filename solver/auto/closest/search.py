@@ -52,7 +52,7 @@ def steps(program: SparseProgram, part: Part[Vector], budget: Budget) -> Steps:
     if curvature_sign(gram) <= 0:
         return
     search = _Search(program, gram, part)
-    yield
+    yield None
     centre = search.point(search.ellipsoid(0), np.zeros(program.n))
     if not program.is_feasible(centre):
         return

@@ -38,8 +38,9 @@ class Annealer:
         """Of the time: much at first, and ever less while it gains nothing."""
         return min(1.5, max(0.04, ((_BATCH + 2 * self._useful_work) / self._work) ** 2))
 
-    def steps(self) -> Iterator[None]:
+    def steps(self, start: Array) -> Iterator[None]:
         walk, linear = start_walk(self._box)
+        walk.t[:] = start
         sweep = (48 if len(walk.low) else 8) * len(linear)
         sweep += 6 * len(walk.rows.values) + len(walk.Q.values) // 16
         for run in count():

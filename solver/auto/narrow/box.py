@@ -196,6 +196,11 @@ class Grid:
         tops = (start + step * entry for start, step, entry in pairs)
         return tuple(tidy(Fraction(top, self.bottom) if self.bottom > 1 else top) for top in tops)
 
+    def nearest_zero(self) -> Array:
+        """The point of the grid at which x is about as small as it can be."""
+        triples = zip(self.origin, self.steps, self.box.width.tolist(), strict=True)
+        return np.array([min(max(0, -start // (step or 1)), most) for start, step, most in triples])
+
     def inner(self, value: Number) -> Number:
         return value * self.bottom**2
 
@@ -203,11 +208,12 @@ class Grid:
         return tidy(Fraction(value, self.bottom**2))
 
 
-def on_grid(program: SparseProgram, budget: Budget) -> Grid | None:
+def on_grid(program: SparseProgram, budget: Budget, *, coarse: bool = False) -> Grid | None:
     """`None` if a range has no end or too many steps, or if there are too many entries.
 
     The bounds of integers must be whole, and rows in one variable must be among the bounds.
-    Raises `Empty` if there is plainly no point.
+    Raises `Empty` if there is plainly no point. A `coarse` grid takes longer steps through a range
+    with too many, and so proves nothing about the program.
     """
     if None in program.lower or None in program.upper or program.entries > _MOST_ENTRIES:
         return None
@@ -218,11 +224,13 @@ def on_grid(program: SparseProgram, budget: Budget) -> Grid | None:
         if low > high:
             raise Empty
         two_valued = low == high or (j not in held and program.Q[j].get(j, 0) <= 0)
-        widths.append(int(low < high) if two_valued else int(high - low) if flag else GRID)
+        width = int(low < high) if two_valued else int(high - low) if flag else GRID
+        if width > WIDEST and not coarse:
+            return None
+        stride = 1 + width // (WIDEST + 1)
+        widths.append(width // stride)
         whole.append(flag or two_valued)
-        lengths.append(Fraction(high - low, widths[j] or 1))
-    if max(widths, default=0) > WIDEST:
-        return None
+        lengths.append(Fraction(high - low, width or 1) * stride)
     bottom = denominator([*lower, *lengths])
     origin, steps = (tuple(int(v * bottom) for v in vector) for vector in (lower, lengths))
     change, width = np.array([origin, steps], dtype=object), np.array(widths, dtype=np.int64)

@@ -17,7 +17,7 @@ from graphiqp.solver.jit import Array
 from graphiqp.solver.rationals import Number, Vector
 from graphiqp.solver.tree import Incumbent
 
-_MOST_INSIDE = 60  # continuous variables off their bounds, for an exact descent
+_MOST_INSIDE = 40  # variables of an exact descent; those nearer their bounds stay on the grid
 
 
 def offer(
@@ -41,12 +41,13 @@ def offer_near(grid: Grid, near: Array, incumbent: Incumbent[Vector], budget: Bu
     with contextlib.suppress(Empty):
         if not incumbent.excludes(grid.outer(value)):
             offer(grid, t, root.restricted(t, t), (), incumbent)
-    if not 0 < inside.sum() <= _MOST_INSIDE:
+    if not inside.any():
         return incumbent.value != before
     # Rounding has cost less than a whole step of each of those variables.
     slopes = root.c + 2 * (root.Q.times(t) + root.d * t)
     if not incumbent.excludes(grid.outer(value - int(np.abs(slopes[inside]).sum()) - 1)):
         with contextlib.suppress(Empty):
+            inside[np.argsort(-np.minimum(t, root.width - t) * inside)[_MOST_INSIDE:]] = False
             low = np.where(inside, 0, t)
             box = root.restricted(low, np.where(inside, root.width, t))
             if (found := _descended(box, near[inside], budget)) is not None:

@@ -22,7 +22,8 @@ from graphiqp.solver.tree import Tree
 _MOST_SEMIDEFINITE = 800  # variables; with more, a round could make a search miss its limit
 _MOST_FORMS = 3_000_000  # rows times variables
 _NARROW = 4
-_WINDOW = 64  # the range in which points are sought, where there is no grid
+_QUICK = 50  # variables, up to which the general route soon has a point of its own
+_WINDOW = 64  # how far points are sought along a range without an end
 _WARM_UP = 0.01  # seconds of annealing before the tree
 
 
@@ -40,7 +41,8 @@ def plan(program: SparseProgram, part: Part[Vector], budget: Budget) -> Plan:
     grid = on_grid(program, budget)
     if grid is None:
         with contextlib.suppress(Empty):
-            if program.is_large and (window := on_grid(_windowed(program), budget)):
+            slow = program.is_large or program.n > _QUICK
+            if slow and (window := on_grid(_windowed(program), budget, coarse=True)):
                 return Plan([_annealing(window, part, budget)])
         return Plan([])
     box, search = grid.box, Search(grid)
@@ -73,7 +75,7 @@ def _branch(search: Search, roots: list[Node], part: Part[Vector]) -> Steps:
 
 def _annealing(grid: Grid, part: Part[Vector], budget: Budget) -> Route:
     annealer = Annealer(grid.box, partial(offer_near, grid, incumbent=part, budget=budget), budget)
-    return Route(annealer.steps(), annealer.share)
+    return Route(annealer.steps(grid.nearest_zero()), annealer.share)
 
 
 def _is_at_home(box: Box) -> bool:
@@ -85,14 +87,10 @@ def _is_at_home(box: Box) -> bool:
 
 
 def _windowed(program: SparseProgram) -> SparseProgram:
-    """The program with each long range cut to a short one near zero."""
-    ends = []
-    for low, high in zip(program.lower, program.upper, strict=True):
-        centre = 0 if low is None else max(0, low)
-        centre = centre if high is None else min(centre, high)
-        near, far = centre - _WINDOW, centre + _WINDOW
-        ends.append(
-            (near if low is None else max(low, near), far if high is None else min(high, far))
-        )
-    lower, upper = zip(*ends, strict=True)
-    return replace(program, lower=lower, upper=upper)
+    """The program with each missing bound set a little beyond zero and the other bound."""
+    ends = list(zip(program.lower, program.upper, strict=True))
+    return replace(
+        program,
+        lower=tuple(min(0, high or 0) - _WINDOW if low is None else low for low, high in ends),
+        upper=tuple(max(0, low or 0) + _WINDOW if high is None else high for low, high in ends),
+    )

@@ -122,7 +122,7 @@ def test_known_maximum_cuts_with_workers(compiled, monkeypatch):
 def annealed(problem, pauses):
     (grid, unit), best = gridded(problem), Incumbent()
     walker = annealing.Annealer(grid.box, lambda t: offer_near(grid, t, best, Budget()), Budget())
-    for _ in itertools.islice(walker.steps(), pauses):
+    for _ in itertools.islice(walker.steps(grid.nearest_zero()), pauses):
         pass
     assert problem.is_feasible(best.witness)
     return best.value * unit
