@@ -17,6 +17,10 @@ def read_document(
     source: Source, format: str, version: int, parse_float: Callable[[str], Any] = float
 ) -> dict[str, Any]:
     """The fields of a document of this `format`, written in `version` or an earlier one."""
+    return document_fields(source, parse_json(source, parse_float), format, version)
+
+
+def parse_json(source: Source, parse_float: Callable[[str], Any]) -> Any:
     _check_depth(source)
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -28,7 +32,7 @@ def read_document(
         return fields
 
     try:
-        document = json.loads(
+        return json.loads(
             source.text,
             object_pairs_hook=unique,
             parse_int=lambda text: source.number(0, text),
@@ -41,6 +45,9 @@ def read_document(
         raise source.error(
             error.lineno, f"invalid JSON at column {error.colno}: {error.msg}"
         ) from None
+
+
+def document_fields(source: Source, document: Any, format: str, version: int) -> dict[str, Any]:
     found = document.get("format") if isinstance(document, dict) else None
     if found != format:
         other = f", not {brief(found)}" if found else ""

@@ -55,6 +55,8 @@ class Source:
     name: str
     text: str
     notices: dict[str, list[int]] = field(default_factory=dict)
+    is_sheet: bool = False
+    """Whether the text is a workbook's sheet, as quoted cells between tabs."""
 
     @cached_property
     def lines(self) -> list[str]:

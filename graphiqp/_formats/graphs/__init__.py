@@ -1,20 +1,30 @@
 """Reading graphs. Each reader yields drafts, which become simple networkx graphs in one place."""
 
 import gc
-from collections.abc import Callable, Iterable, Iterator
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from numbers import Integral
 from typing import Any
 
+from graphiqp._formats.documents import parse_json
 from graphiqp._formats.graphs.detect import ALIASES, graph_format
-from graphiqp._formats.graphs.draft import Draft, Options
+from graphiqp._formats.graphs.dot import read_dot
+from graphiqp._formats.graphs.draft import COLUMNS, Draft, Options
 from graphiqp._formats.graphs.gml import read_gml
 from graphiqp._formats.graphs.graph6 import read_graph6
-from graphiqp._formats.graphs.graphml import read_graphml
-from graphiqp._formats.graphs.lists import read_adjacency_list, read_edge_list, read_konect
+from graphiqp._formats.graphs.lists import read_edge_list, read_konect
+from graphiqp._formats.graphs.literal import read_literal
+from graphiqp._formats.graphs.markup import read_markup
 from graphiqp._formats.graphs.matrix import read_matrix, read_table
+from graphiqp._formats.graphs.neighbours import read_adjacency_list, read_lgl, read_petit, read_sif
+from graphiqp._formats.graphs.node_link import Numeral, node_link
 from graphiqp._formats.graphs.numbered import read_dimacs, read_matrix_market, read_metis
 from graphiqp._formats.graphs.pajek import read_pajek
-from graphiqp._formats.graphs.type_graph import read_type_graph, type_graph_text
+from graphiqp._formats.graphs.two_lists import read_rome, read_tgf
+from graphiqp._formats.graphs.type_graph import type_graph, type_graph_text
+from graphiqp._formats.graphs.weights import WEIGHTED
 from graphiqp._formats.graphs.written_list import edge_list_text
 from graphiqp._formats.source import File, Source, chosen_format, load
 from graphiqp.applications.typegraph import TypeGraph
@@ -29,11 +39,20 @@ _READERS: dict[str, Callable[[Source, Options], Iterable[Draft]]] = {
     "dimacs": read_dimacs,
     "pajek": read_pajek,
     "gml": read_gml,
-    "graphml": read_graphml,
+    "graphml": read_markup,
+    "gexf": read_markup,
+    "dot": read_dot,
     "mtx": read_matrix_market,
     "metis": read_metis,
     "graph6": read_graph6,
+    "sif": read_sif,
+    "lgl": read_lgl,
+    "tgf": read_tgf,
+    "rome": read_rome,
+    "petit": read_petit,
+    "pairs": read_literal,
 }
+_TABLES = ("edgelist", "csv", "pairs")
 
 
 def read_graph(
@@ -43,20 +62,31 @@ def read_graph(
     two_mode: bool | None = None,
     header: bool | None = None,
     encoding: str | None = None,
+    weight: bool | str | None = False,
+    columns: Sequence[int | str] | None = None,
 ) -> Any:
     r"""The graph in a file, as a simple `networkx.Graph`; type graph JSON gives a `TypeGraph`.
 
     `path` is a file name or an open file, compressed or not. By default the content decides the
     format, then the extension; docs/formats.md lists the formats. `two_mode` says whether the two
     columns of a list, or the two axes of a matrix, hold different vertices. `header` says whether
-    a table's first row names its columns, and `encoding` names a code page. Directions, weights,
-    loops and repeats are dropped with one warning. A file of several graphs is an `InputError`.
+    a table's first row names its columns, and `encoding` names a code page. `columns`
+    gives the two columns of a list that hold the ends, by their headings or their numbers from 1.
+
+    `weight=True` keeps the file's weights, as `int` or `Fraction`, in the edge attribute "weight";
+    a string names the column or attribute that holds them. Repeated edges then add up, except that
+    an edge listed once each way with one weight counts once, and weight 0 is no edge. Otherwise
+    weights and repeats are dropped, like directions and loops, with one warning. A file of several
+    graphs is an `InputError`.
 
     >>> import io
     >>> list(read_graph(io.StringIO("source;target\nAda;Ben\nBen;Cy")).edges)
     [('Ada', 'Ben'), ('Ben', 'Cy')]
+    >>> table = io.StringIO("day;caller;callee;hours\n1;Ada;Ben;1,5\n2;Ada;Ben;2")
+    >>> read_graph(table, columns=("caller", "callee"), weight="hours").edges["Ada", "Ben"]
+    {'weight': Fraction(7, 2)}
     """
-    source, graphs = _open(path, format, Options(two_mode, header), encoding)
+    source, graphs = _open(path, format, _options(two_mode, header, weight, columns), encoding)
     with _collector_paused():
         graph = next(graphs)
         another = next(graphs, None)
@@ -73,6 +103,8 @@ def read_graphs(
     two_mode: bool | None = None,
     header: bool | None = None,
     encoding: str | None = None,
+    weight: bool | str | None = False,
+    columns: Sequence[int | str] | None = None,
 ) -> Iterator[Any]:
     r"""Each graph in a file, in turn. The arguments are those of `read_graph`.
 
@@ -80,7 +112,7 @@ def read_graphs(
     >>> [G.number_of_edges() for G in read_graphs(io.StringIO("Bw\nC~\n"))]
     [3, 6]
     """
-    source, graphs = _open(path, format, Options(two_mode, header), encoding)
+    source, graphs = _open(path, format, _options(two_mode, header, weight, columns), encoding)
 
     def with_notices() -> Iterator[Any]:
         while True:
@@ -111,12 +143,34 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+def _options(two_mode: Any, header: Any, weight: Any, columns: Any) -> Options:
+    for name, flag in (("two_mode", two_mode), ("header", header)):
+        if flag is not None and not isinstance(flag, bool):
+            raise InputError(f"{name} must be True, False or None, not {brief(flag)}")
+    if isinstance(weight, str) and weight.strip():
+        weight = unicodedata.normalize("NFC", weight.strip())
+    elif weight is not None and not isinstance(weight, bool):
+        raise InputError(f"weight (--weight) must be True, False or a name, not {brief(weight)}")
+    ends = [*map(_column, columns)] if isinstance(columns, (tuple, list)) else []
+    if columns is not None and (len(ends) != 2 or not all(ends)):
+        raise InputError(
+            f"columns (--columns) must be two names, or two numbers from 1, not {brief(columns)}"
+        )
+    return Options(two_mode, header, weight or False, tuple(ends))
+
+
+def _column(choice: Any) -> int | str:
+    """A heading or a number; empty if it is neither. Digits are a number."""
+    if isinstance(choice, str):
+        text = unicodedata.normalize("NFC", choice.strip())
+        return int(text) if re.fullmatch("[0-9]{1,9}", text) else text
+    is_number = isinstance(choice, Integral) and not isinstance(choice, bool)
+    return int(choice) if is_number and 0 < int(choice) < 10**9 else ""
+
+
 def _open(
     path: File, format: str | None, options: Options, encoding: str | None
 ) -> tuple[Source, Iterator[Any]]:
-    for name, flag in options._asdict().items():
-        if flag is not None and not isinstance(flag, bool):
-            raise InputError(f"{name} must be True, False or None, not {brief(flag)}")
     chosen = None if format is None else chosen_format(format, [*_READERS, "json"], ALIASES)
     source = load(path, encoding)
     return source, _graphs(source, chosen or graph_format(source), options)
@@ -124,11 +178,28 @@ def _open(
 
 def _graphs(source: Source, format: str, options: Options) -> Iterator[Any]:
     """At least one graph."""
+    if options.columns and format not in _TABLES:
+        raise source.error(
+            0, f"{COLUMNS} is for edge lists, but this is {format}; drop it, or set --format csv"
+        )
     if format == "json":
-        yield read_type_graph(source)
+        yield _json_graph(source, options)
         return
     draft = None
     for draft in _READERS[format](source, options):
-        yield draft.graph(source)
+        yield draft.graph(source, options.weight)
     if draft is None:
         raise source.cut_short("its first graph")
+
+
+def _json_graph(source: Source, options: Options) -> Any:
+    document = parse_json(source, Numeral)
+    ours = isinstance(document, dict) and (
+        "modulator" in document or str(document.get("format")).startswith("graphiqp")
+    )
+    if not ours:
+        return node_link(source, document, options).graph(source, options.weight)
+    G = type_graph(source, document)
+    if options.weight:
+        raise source.error(0, f"a type graph has no weights; drop {WEIGHTED}")
+    return G

@@ -2,10 +2,21 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import starmap
+from operator import eq
 from typing import Any, NamedTuple
 
+from graphiqp._formats.graphs.weights import (
+    Cell,
+    combined,
+    exact_weights,
+    is_weight,
+    no_such_weight,
+)
 from graphiqp._formats.limits import MAX_VERTICES
 from graphiqp._formats.source import Source
+
+COLUMNS = "--columns A,B (columns=(A, B))"
 
 
 class Options(NamedTuple):
@@ -13,6 +24,14 @@ class Options(NamedTuple):
 
     two_mode: bool | None = None
     header: bool | None = None
+    weight: bool | str = False
+    columns: tuple[int | str, ...] = ()
+
+    @property
+    def headings(self) -> set[str]:
+        """The names that the caller expects in a header, in lower case."""
+        names = (name for name in (self.weight, *self.columns) if isinstance(name, str))
+        return {name.casefold() for name in names if not name.isdigit()}
 
 
 @dataclass
@@ -27,38 +46,59 @@ class Draft:
     mirrored: bool = False
     """Whether the format lists an edge from both ends, which then is no repeat."""
 
-    def graph(self, source: Source) -> Any:
+    values: list[Cell] = field(default_factory=list)
+    """The weight of each edge, if the caller wants it. Otherwise `weights` counts those dropped."""
+    has_names: bool = False
+    """Whether the format names its weights, so that the caller's name has been looked up."""
+    semicolons: bool = False
+    """Whether the file comes from a place where 1.234 may be a whole number."""
+
+    def weigh(self, options: Options, line: int, text: str) -> None:
+        """Take the weight of one more edge."""
+        if options.weight:
+            self.values.append((line, text))
+        else:
+            self.weights += is_weight(text)
+
+    def graph(self, source: Source, weight: bool | str) -> Any:
         import networkx
 
-        if len(self.labels) > MAX_VERTICES:
-            raise source.error(0, f"has more vertices than the limit of {MAX_VERTICES:,}")
+        require_room(source, 0, len(self.labels))
         labels, G = list(self.labels), networkx.Graph()
         # Filled in place: on a million edges, networkx's own methods take twice as long.
         rows: list[dict[Hashable, Any]] = [{} for _ in labels]
-        loops = 0
-        for u, v in self.edges:
-            if u == v:
-                loops += 1
+        loops = sum(starmap(eq, self.edges))
+        dropped = {"direction": self.directions, "weight": self.weights, "loop": loops}
+        if weight:
+            if weight not in (True, "weight") and not self.has_names:
+                raise no_such_weight(source, weight, [])
+            cells = self.values or [(0, "")] * len(self.edges)
+            weights = exact_weights(source, cells, self.semicolons)
+            for (u, v), total in combined(source, self.edges, weights).items():
+                rows[u][labels[v]] = rows[v][labels[u]] = {"weight": total}
+            dropped["zero-weight edge"] = weights.count(0)
+        else:
+            for u, v in self.edges:
+                if u != v:
+                    rows[u][labels[v]] = rows[v][labels[u]] = {}
+            if self.mirrored:
+                kept = len({(u, v) for u, v in self.edges if u != v})
             else:
-                rows[u][labels[v]] = rows[v][labels[u]] = {}
+                kept = sum(map(len, rows)) // 2
+            dropped["repeated edge"] = len(self.edges) - loops - kept
         G._adj.update(zip(labels, rows, strict=True))
         G._node.update(zip(labels, map(self._attributes, range(len(labels))), strict=True))
-        if self.mirrored:
-            kept = len({(u, v) for u, v in self.edges if u != v})
-        else:
-            kept = sum(map(len, rows)) // 2
-        dropped = {
-            "direction": self.directions,
-            "weight": self.weights,
-            "loop": loops,
-            "repeated edge": len(self.edges) - loops - kept,
-        }
         if parts := [f"{n:,} {what}{'s' * (n > 1)}" for what, n in dropped.items() if n]:
             source.note(0, f"dropped {', '.join(parts)}")
         return G
 
     def _attributes(self, place: int) -> dict[str, int]:
         return {} if self.left is None else {"bipartite": int(place >= self.left)}
+
+
+def require_room(source: Source, line: int, vertices: int) -> None:
+    if vertices > MAX_VERTICES:
+        raise source.error(line, f"{vertices:,} vertices are beyond the limit of {MAX_VERTICES:,}")
 
 
 def numbered(n: int) -> range:
@@ -96,8 +136,3 @@ def two_mode_labels(left: Sequence[object], right: Sequence[object]) -> Sequence
         distinct = len(set(side) - {""}) == len(side)
         marked += [f"{mark}:{name}" for name in (side if distinct else numbered(len(side)))]
     return marked
-
-
-def is_weight(text: str) -> bool:
-    """Whether the text of an edge's value says more than that the edge exists."""
-    return text not in ("", "1", "1.0", "1,0", "{}")

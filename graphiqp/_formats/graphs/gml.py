@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from graphiqp._formats.graphs.draft import Draft, Options, is_weight
-from graphiqp._formats.graphs.records import WEIGHT_KEYS, Records
+from graphiqp._formats.graphs.draft import Draft, Options
+from graphiqp._formats.graphs.records import Records
 from graphiqp._formats.limits import MAX_DEPTH
 from graphiqp._formats.source import Source
 from graphiqp.solver.errors import brief
@@ -29,11 +29,10 @@ def read_gml(source: Source, options: Options) -> Iterator[Draft]:
         if path == ["graph", "node"]:
             records.add_node(item.line, item.values.get("id"), item.values)
         elif path == ["graph", "edge"]:
-            records.edges.append((item.line, item.values.get("source"), item.values.get("target")))
-            records.weights += any(is_weight(item.values.get(key, "")) for key in WEIGHT_KEYS)
+            records.edges.append((item.line, item.values))
         elif path == ["graph"]:
             records.directions = len(records.edges) * (item.values.get("directed") == "1")
-            yield records.draft()
+            yield records.draft(options)
             records = Records(source)
 
 

@@ -1,50 +1,46 @@
-"""Whether a list's first row names its columns, and which two columns hold the ends of an edge."""
+"""Whether a list's first row names its columns."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import combinations, filterfalse, islice
+from dataclasses import replace
+from itertools import islice
 
+from graphiqp._formats.graphs.columns import chosen_ends
 from graphiqp._formats.graphs.draft import Options
-from graphiqp._formats.graphs.table import Table, is_number
+from graphiqp._formats.graphs.headings import lettered_columns, named_ends, twin_columns, word
+from graphiqp._formats.graphs.table import Table, heads_numbers, is_number
 from graphiqp.solver.errors import brief
 
-_END = r"(node|vertex|id|name|label)*"
-_FIRST_END = re.compile(rf"{_END}(source|src|from|start|origin|tail|sender|ego|parent){_END}")
-_SECOND_END = re.compile(
-    rf"{_END}(target|tgt|dst|dest|destination|to|end|head|receiver|recipient|alter|child){_END}"
-)
-_SHORT_PAIRS = (["u", "v"], ["i", "j"])
 _ENOUGH_ROWS = 20
-_SAMPLE = 10_000
 
 
-def named_ends(header: list[str]) -> tuple[int, int] | None:
-    """The columns called source and target, or the like."""
-    words = [_word(cell) for cell in header]
-    first = [i for i, word in enumerate(words) if _FIRST_END.fullmatch(word)]
-    second = [i for i, word in enumerate(words) if _SECOND_END.fullmatch(word)]
-    return (first[0], second[0]) if first and second else None
+def take_header(table: Table, options: Options) -> list[str]:
+    """The names of the columns, if they have any. A header row is taken off the table."""
+    table.has_header = _is_headed(table, options) if options.header is None else options.header
+    if not table.has_header:
+        return table.commented_header * (len(table.commented_header) == len(table.rows[0]))
+    names = table.drop_first()
+    is_named = named_ends(names) or twin_columns(names) or lettered_columns(names)
+    if is_named or options.headings:
+        _drop_repeats(table, names)
+    if _has_row_names(table, names):
+        names = ["", *names]
+    if options.two_mode is None and not (is_named or options.columns):
+        _note_shared_numbers(table, names)
+    return names
 
 
-def end_columns(table: Table, options: Options) -> tuple[int, int]:
-    """The two columns of vertices. A header row is taken off the table."""
-    names: list[str] = []
-    if _has_header(table) if options.header is None else options.header:
-        names = table.drop_first()
-        if named_ends(names) or _twin_columns(names):
-            _drop_repeats(table, names)
-        if _has_row_names(table, names):
-            names = ["", *names]
-        if options.two_mode is None and not (named_ends(names) or _twin_columns(names)):
-            _note_shared_numbers(table, names)
-    elif len(table.commented_header) == len(table.rows[0]):
-        names = table.commented_header
-    if ends := named_ends(names) or _twin_columns(names):
-        return ends
-    if len(names) > 2 and names[0] in ("", "Unnamed: 0"):
-        return 1, 2
-    return (0, 1) if options.two_mode is not None else _ends_by_content(table)
+def _is_headed(table: Table, options: Options) -> bool:
+    if options.headings & {cell.casefold() for cell in table.rows[0]}:
+        return True
+    if not options.columns:
+        return _has_header(table)
+    if any(isinstance(choice, str) for choice in options.columns):
+        return not options.headings & {cell.casefold() for cell in table.commented_header}
+    ends = chosen_ends(table, [], options.columns)
+    others = [j for j in range(len(table.rows[0])) if j not in ends]
+    rows = [[row[j] if row[j:] else "" for j in (*ends, *others)] for row in table.rows]
+    return named_ends(table.rows[0]) or _has_header(replace(table, rows=rows))
 
 
 def _drop_repeats(table: Table, header: list[str]) -> None:
@@ -58,45 +54,27 @@ def _has_row_names(table: Table, header: list[str]) -> bool:
     """R gives row names no heading. But the spare column may also be a last one of weights."""
     if not table.rows or not len(table.rows[0]) == len(header) + 1 > 2:
         return False
-    first = table.rows[0]
-    if len(header) > 2 or not is_number(first[2]):
-        return True
+    first, starts = table.rows[0], [row[0] for row in table.rows]
     text = table.source.lines[table.lines[0] - 1].strip()
+    is_numbered = all(map(str.isdigit, starts))
+    seconds = {row[1] for row in table.rows if row[1:]}
+    if not is_numbered and len(set(starts) - seconds) < len(starts):
+        return False  # they repeat, or name vertices
+    split = table.delimiter == "," and "".join(first[-2:]).isdigit() and text[0] != '"'
+    if not (split if len(header) > 2 else is_number(first[2])):
+        return True
     if text.startswith('"') and text.count('"') == 2:  # R quotes its row names, and no number
         return True
     counting = first[0] in ("0", "1") and all(
         row[0] == str(i) and row[-1].isdigit() for i, row in enumerate(table.rows, int(first[0]))
     )
-    if counting:
+    if counting or (len(header) > 2 and is_numbered and len(set(starts)) == len(starts)):
         raise table.source.error(
             table.lines[0],
-            "three columns stand under two headings, so the first may number the rows or the last"
-            " may hold weights; add the missing heading",
+            f"{len(first)} columns stand under {len(header)} headings, so the first may number the"
+            " rows or the last may hold weights; add the missing heading",
         )
     return False
-
-
-def _ends_by_content(table: Table) -> tuple[int, int]:
-    """The first two columns, unless they share no name while one of them and the third do.
-
-    Then the other one numbers the edges or gives their kind, as in "Ada knows Ben".
-    """
-    rows = table.rows[:_SAMPLE]
-    if not rows or min(map(len, rows)) < 3:
-        return 0, 1
-    columns = [{row[j] for row in rows} for j in range(3)]
-    names = set(filterfalse(is_number, columns[2])) - {""}
-    sharing = [j for j in (0, 1) if 2 * len(names & columns[j]) >= len(names) > 0]
-    if len(columns[1]) == 1 < len(columns[0]) < len(rows) and columns[0] & columns[2]:
-        sharing = [0]  # one kind of edge throughout, or else a star with repeated edges
-    if len(sharing) != 1 or not columns[0].isdisjoint(columns[1]):
-        return 0, 1
-    table.source.note(
-        0,
-        f"read columns {sharing[0] + 1} and 3 as the ends, as they share names; for the first two"
-        " set --two-mode",
-    )
-    return sharing[0], 2
 
 
 def _note_shared_numbers(table: Table, names: list[str]) -> None:
@@ -106,21 +84,9 @@ def _note_shared_numbers(table: Table, names: list[str]) -> None:
         table.source.note(0, "both columns name the same vertices; if they do not, set --two-mode")
 
 
-def _word(cell: str) -> str:
-    return re.sub(r"[\W_]", "", cell.lower())
-
-
 def _stem(name: str) -> str:
     """What node7, node12 and nodeB share."""
-    return _word(name)[:-1].rstrip("0123456789")
-
-
-def _twin_columns(header: list[str]) -> tuple[int, int] | None:
-    """The first columns named like node1 and node2, or Interactor A and Interactor B."""
-    for (i, a), (j, b) in combinations(enumerate(map(_word, header[:50])), 2):
-        if a[:-1] and a[:-1] == b[:-1] and a[-1] + b[-1] in ("12", "ab"):
-            return i, j
-    return None
+    return word(name)[:-1].rstrip("0123456789")
 
 
 def _has_header(table: Table) -> bool:
@@ -132,26 +98,20 @@ def _has_header(table: Table) -> bool:
     if not first[0] or named_ends(first[1:]):
         return True
     if not body:
-        return bool(named_ends(first) or _twin_columns(first)) or not all(map(is_number, first[2:]))
-    if any(_heads_numbers(first, body, column) for column in range(2, len(first))):
+        return bool(named_ends(first) or twin_columns(first)) or not all(map(is_number, first[2:]))
+    if any(heads_numbers(first, body, column) for column in range(2, len(first))):
         return True
     ends = set(first[:2])
     others = (row for row in body if row != first) if named_ends(first) else body
     if not all(ends.isdisjoint(row[:2]) for row in others):
         return False
-    if named_ends(first) or all(_heads_numbers(first, body, column) for column in (0, 1)):
+    if named_ends(first) or all(heads_numbers(first, body, column) for column in (0, 1)):
         return True
     return _lone_first_edge_is_header(table)
 
 
 def _ends(rows: list[list[str]]) -> Iterator[str]:
     return (cell for row in rows for cell in row[:2])
-
-
-def _heads_numbers(first: list[str], body: list[list[str]], column: int) -> bool:
-    cells = [row[column] for row in body[:1000] if row[column:] and row[column]]
-    is_word = first[column] not in ("", "NA") and not is_number(first[column])
-    return is_word and bool(cells) and all(map(is_number, cells))
 
 
 def _lone_first_edge_is_header(table: Table) -> bool:
@@ -161,11 +121,11 @@ def _lone_first_edge_is_header(table: Table) -> bool:
         return False
     uses = Counter(_ends(body))
     stems = set(map(_stem, islice(uses, 1000)))
-    if _twin_columns(first[:2]):
+    if twin_columns(first[:2]):
         return _stem(first[0]) not in stems
-    if any(_heads_numbers(first, body, column) for column in (0, 1)):
+    if any(heads_numbers(first, body, column) for column in (0, 1)):
         return True
-    if [_word(cell) for cell in first[:2]] in _SHORT_PAIRS and "" not in stems:
+    if lettered_columns(first) and "" not in stems:
         return True
     alike = all(_stem(name) in stems for name in first[:2])
     if alike or any(all(uses[cell] == 1 for cell in row[:2]) for row in body):

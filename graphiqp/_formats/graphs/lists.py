@@ -1,57 +1,69 @@
-"""Edge lists with any delimiter, KONECT's edge lists, and adjacency lists."""
+"""Edge lists with any delimiter, and KONECT's."""
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, count, filterfalse
 
+from graphiqp._formats.graphs.columns import Ends, end_columns, headed_weight, weight_column
 from graphiqp._formats.graphs.draft import (
+    COLUMNS,
     Draft,
     Options,
-    is_weight,
     numbered,
-    places,
     plain_labels,
+    require_room,
     two_mode_labels,
 )
-from graphiqp._formats.graphs.headers import end_columns
+from graphiqp._formats.graphs.headers import take_header
+from graphiqp._formats.graphs.records import weigh_by_name
+from graphiqp._formats.graphs.shapes import check_comments, check_neighbours, check_shape
 from graphiqp._formats.graphs.table import TOTALS, Table, is_number, table_of
+from graphiqp._formats.graphs.weights import WEIGHTED, is_weight
 from graphiqp._formats.graphs.written_list import read_written_list
 from graphiqp._formats.limits import MAX_VERTICES
 from graphiqp._formats.source import Source
-from graphiqp.solver.errors import brief
 from graphiqp.solver.rationals import from_text
 
 _FLOATING_ID = re.compile(r"[0-9]{1,18}\.(0|00|0000+)|[0-9](\.[0-9]{1,30})?[eE]\+[0-9]{2}")
 _MISSING = ("NA", "NaN", "nan", "NULL", "#N/A")
+_ZERO = re.compile(r"[+-]?[.,]?0[0.,]*([eE][+-]?[0-9]+)?")
+_INVISIBLE = str.maketrans("\xa0\u2007\u2009\u202f", "    ", "\xad\u200b\u200e\u200f\u2060")
+_ENTRY = re.compile(r"""['"]([^'"]*)['"]: *((?:[\w.]+\([^()]*\)|'[^']*'|"[^"]*"|[^,])*+)""")
+_WRAPPED = re.compile(r"""(?:np\.\w+|Decimal|Fraction)\('?([^()']*)'?\)|['"](.*)['"]""")
 
 
 def read_edge_list(source: Source, options: Options) -> Iterator[Draft]:
-    written_here = read_written_list(source)
-    yield written_here or edge_list(table_of(source), options)
+    written_here = None if options.columns else read_written_list(source)
+    yield written_here or edge_list(table_of(source, options), options)
 
 
 def edge_list(table: Table, options: Options) -> Draft:
     source = table.source
     if not table.rows:
-        raise source.cut_short("its first edge")
+        raise source.cut_short("its first edge, as lines that begin with # or % are comments")
     if draft := _counted_list(table, options):
         return draft
     if table.rows[1:] and table.rows[-1][0].lower() in TOTALS and table.rows[-1][1:2] == [""]:
         table.rows.pop()
         source.note(table.lines.pop(), "skipped the row of totals")
-    first, second = end_columns(table, options)
+    names = take_header(table, options)
     if not table.rows:
         raise source.cut_short("its first edge")
-    return _draft(table, first, second, bool(options.two_mode))
+    ends = end_columns(table, names, options)
+    check_shape(table, ends, is_chosen=bool(options.columns))
+    if not options.columns:
+        check_neighbours(table, names, ends, options)
+    check_comments(table, ends)
+    draft = _draft(table, ends, bool(options.two_mode))
+    _weigh(draft, table, names, ends, options)
+    return draft
 
 
-def _draft(table: Table, first: int, second: int, two_mode: bool) -> Draft:
-    last = max(first, second)
-    _check_shape(table, first, second)
-    tails, heads = (_whole([row[column] for row in table.rows]) for column in (first, second))
-    values = Counter(row[last + 1] for row in table.rows if len(row) > last + 1)
-    weights = sum(times for text, times in values.items() if is_weight(text) and is_number(text))
+def _draft(table: Table, ends: Ends, two_mode: bool) -> Draft:
+    tails, heads = (_whole([row[column] for row in table.rows]) for column in ends)
+    if not table.source.text.isascii():
+        tails, heads = _one_spelling(table.source, tails, heads)
     left = defaultdict[str, int](count().__next__)
     right = defaultdict[str, int](count().__next__) if two_mode else left
     edges = list(zip(map(left.__getitem__, tails), map(right.__getitem__, heads), strict=True))
@@ -59,8 +71,62 @@ def _draft(table: Table, first: int, second: int, two_mode: bool) -> Draft:
         table.source.note(0, f"{missing[0]} is read as a vertex, though it may mean a missing one")
     if two_mode:
         edges = [(u, len(left) + v) for u, v in edges]
-        return Draft(two_mode_labels([*left], [*right]), edges, len(left), weights=weights)
-    return Draft(plain_labels(left), edges, weights=weights)
+        return Draft(two_mode_labels([*left], [*right]), edges, len(left))
+    return Draft(plain_labels(left), edges)
+
+
+def _one_spelling(source: Source, *columns: list[str]) -> list[list[str]]:
+    """Names that differ only in a no-break space or an invisible mark are one name."""
+    names = {name: name.translate(_INVISIBLE) for name in set(chain(*columns))}
+    spellings = Counter(names.values())
+    same = {name: plain for name, plain in names.items() if spellings[plain] > 1}
+    if same:
+        source.note(0, "names that differ only in no-break or invisible spaces are one vertex")
+    return [[same.get(name, name) for name in column] for column in columns]
+
+
+def _weigh(draft: Draft, table: Table, names: list[str], ends: Ends, options: Options) -> None:
+    draft.semicolons, draft.has_names = table.delimiter == ";", True
+    if table.attributes and all(len(row) == 2 for row in table.rows):
+        weigh_by_name(table.source, draft, dictionaries(table, table.lines), options)
+    elif options.weight:
+        column = weight_column(table, names, ends, options.weight)
+        draft.values = list(zip(table.lines, _cells(table, column), strict=True))
+    else:
+        headed = headed_weight(names, ends)
+        cells = _cells(table, max(ends) + 1 if headed is None else headed)
+        values = Counter(cells)
+        zeros = set(filter(_ZERO.fullmatch, values))
+        if zeros and len(values) > len(zeros) and headed is not None and not options.columns:
+            draft.edges = [
+                e for e, text in zip(draft.edges, cells, strict=True) if text not in zeros
+            ]
+            table.source.note(0, f"rows of weight 0 are no edges; to keep them set {COLUMNS}")
+            values = Counter(text for text in cells if text not in zeros)
+        elif zeros and (headed is not None or not names):
+            table.source.note(0, f"rows of weight 0 are edges too; to drop them set {WEIGHTED}")
+        draft.weights = sum(n for text, n in values.items() if is_weight(text) and is_number(text))
+
+
+def _cells(table: Table, column: int | None) -> list[str]:
+    if column is None:
+        return [""] * len(table.rows)
+    return [row[column] if len(row) > column else "" for row in table.rows]
+
+
+def dictionaries(table: Table, lines: Iterable[int]) -> list[tuple[int, dict[str, str]]]:
+    """Each of these lines, and the attributes that end it."""
+    parsed = {
+        text: {key: _unwrapped(value.strip()) for key, value in _ENTRY.findall(text)}
+        for text in {"", *table.attributes.values()}
+    }
+    return [(line, parsed[table.attributes.get(line, "")]) for line in lines]
+
+
+def _unwrapped(value: str) -> str:
+    """A number as Python prints it, with its digits as they are written."""
+    found = _WRAPPED.fullmatch(value)
+    return (found[1] or "").replace(", ", "/") or found[2] or "" if found else value
 
 
 def _whole(names: list[str]) -> list[str]:
@@ -74,60 +140,39 @@ def _whole(names: list[str]) -> list[str]:
     return [str(values.get(name, name)) for name in names]
 
 
-def _check_shape(table: Table, first: int, second: int) -> None:
-    """Refuse what would be misread: a missing end, a name with spaces, an adjacency list."""
-    last = max(first, second)
-    if all(row[0].endswith(":") or row[1:2] == [":"] for row in table.rows):
-        raise table.source.error(
-            table.lines[0], "these are lists of neighbours, by their colons; set --format adjlist"
-        )
-    widths = set(map(len, table.rows))
-    uneven = len(widths) > 1 and min(widths) > last and not table.delimiter
-    regular = len(widths) == 1 and min(widths) > last and all(map(all, table.rows))
-    for line, row in () if regular else zip(table.lines, table.rows, strict=True):
-        if len(row) <= last or not row[first] or not row[second]:
-            problem = "expected two vertices"
-        elif uneven and (len(row) > min(widths) + 1 or not all(map(is_number, row[min(widths) :]))):
-            problem = f"expected {min(widths)} columns as in other rows (quote names with spaces)"
-        elif len(widths) > 2 and len(row) == max(widths) and all(map(str.isdigit, row)):
-            problem = "expected rows of one length"
-        else:
-            continue
-        found = brief(table.source.lines[line - 1].strip())
-        raise table.source.error(
-            line, f"{problem}, not {found}; for lists of neighbours set --format adjlist or metis"
-        )
-    if len(table.rows) == 2 and min(widths) > 3 and last == 1:
-        table.source.note(0, "each of the two rows is one edge; if each column is, transpose them")
-    if len(widths) > 1 and not table.delimiter and " {" not in table.source.text:
-        table.source.note(0, "rows differ in length; for lists of neighbours set --format adjlist")
-
-
 def _counted_list(table: Table, options: Options) -> Draft | None:
-    """A list under the line "n m". That line could be an edge too, so a notice says which."""
-    head, body = table.rows[0], table.rows[1:]
-    if options.header is False or options.two_mode or head[1:] != [str(len(body))]:
+    """A list under the line "n m". Where that line could be an edge, a notice says which."""
+    source, line, head, body = table.source, table.lines[0], table.rows[0], table.rows[1:]
+    is_narrower = len(head) == 2 and all(row[2:] for row in body)
+    if options.header is False or options.two_mode or options.columns not in ((), (1, 2)):
+        return None
+    if not body or not (is_narrower or head[1:] == [str(len(body))]):
         return None
     names = {cell for row in body for cell in row[:2]}
-    if not body or not all(re.fullmatch("[0-9]{1,18}", name) for name in (head[0], *names)):
+    if not all(re.fullmatch("[0-9]{1,18}", name) for name in (*head, *names)):
         return None
-    n, ids = int(head[0]), sorted(map(int, names))
+    n, m, ids = int(head[0]), int(head[1]), sorted(map(int, names))
     base = min(ids[0], 1)
-    if ids[-1] >= n + base:
+    if ids[-1] >= n + base or m < len(body):
         return None
-    if options.header is None:
-        if len(body) <= n:
-            table.source.note(
-                table.lines[0], "read as an edge; if it counts vertices and edges, set --header"
-            )
-            return None
-        table.source.note(
-            table.lines[0],
-            "read as the counts of vertices and edges; if it is an edge, set --no-header",
+    if m > len(body):
+        raise source.error(
+            line,
+            f"this may count {m} edges, but the file has {len(body)}; is it truncated? If the line"
+            " is an edge, set --no-header (header=False)",
         )
-    table.source.count(table.lines[0], head[0], "vertices", MAX_VERTICES)
+    if options.header is None:
+        if m <= n and not is_narrower:
+            source.note(line, "read as an edge; if it counts vertices and edges, set --header")
+            return None
+        source.note(
+            line, "read as the counts of vertices and edges; if it is an edge, set --no-header"
+        )
+    require_room(source, line, n)
     table.drop_first()
-    draft = _draft(table, 0, 1, two_mode=False)
+    check_shape(table, (0, 1))
+    draft = _draft(table, (0, 1), two_mode=False)
+    _weigh(draft, table, [], (0, 1), options)
     isolated = sorted(set(range(base, base + n)).difference(ids))
     draft.labels = [*draft.labels, *isolated]
     return draft
@@ -138,10 +183,13 @@ def read_konect(source: Source, options: Options) -> Iterator[Draft]:
     comments = [(line, text[1:].split()) for line, text in _opening_comments(source)]
     kind = " ".join(comments[0][1][:1]).lower() if comments else ""
     two_mode = kind == "bip" if options.two_mode is None else options.two_mode
-    table = table_of(source, titles=False)
+    table = table_of(source)
     if not table.rows:
         raise source.cut_short("its first edge")
-    draft = _draft(table, 0, 1, two_mode)
+    check_shape(table, (0, 1))
+    draft = _draft(table, (0, 1), two_mode)
+    for line, text in zip(table.lines, _cells(table, 2), strict=True):
+        draft.weigh(options, line, text)
     draft.directions = len(draft.edges) * (kind == "asym")
     for line, sizes in comments[1:2]:
         if len(sizes) == 3 and all(map(str.isdigit, sizes)):
@@ -164,6 +212,7 @@ def _declare_vertices(table: Table, draft: Draft, line: int, sizes: list[str]) -
     left, right = (source.count(line, size, "vertices", MAX_VERTICES) for size in sizes)
     if draft.left is None:
         left = right = max(left, right)
+    require_room(source, line, left if draft.left is None else left + right)
     if len(draft.labels) == (left if draft.left is None else left + right):
         return
     offset = draft.left and left
@@ -176,16 +225,3 @@ def _declare_vertices(table: Table, draft: Draft, line: int, sizes: list[str]) -
     ]
     draft.left = offset
     draft.labels = two_mode_labels(numbered(left), numbered(right)) if offset else numbered(left)
-
-
-def read_adjacency_list(source: Source, options: Options) -> Iterator[Draft]:
-    """Each row is a vertex and its neighbours."""
-    table = table_of(source, titles=False)
-    rows = [
-        [cell for cell in row if cell and cell != ":"] for row in table.rows[bool(options.header) :]
-    ]
-    rows = [[row[0].removesuffix(":"), *row[1:]] for row in rows if row]
-    place = places(chain.from_iterable(rows))
-    edges = [(place[row[0]], place[v]) for row in rows for v in row[1:]]
-    if rows:
-        yield Draft(plain_labels(place), edges, mirrored=True)

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from graphiqp._formats.graphs.draft import (
     Draft,
     Options,
-    is_weight,
     labels_or_ids,
     numbered,
     two_mode_labels,
 )
-from graphiqp._formats.graphs.headers import named_ends
+from graphiqp._formats.graphs.headings import named_ends
 from graphiqp._formats.graphs.lists import edge_list
 from graphiqp._formats.graphs.numbered import one_way
 from graphiqp._formats.graphs.table import TOTALS, Table, is_number, table_of
+from graphiqp._formats.graphs.weights import is_weight
 from graphiqp._formats.source import Source
 from graphiqp.solver.errors import InputError, brief
 
@@ -25,12 +25,17 @@ _SAMPLE = 200
 
 
 def read_table(source: Source, options: Options) -> Iterator[Draft]:
-    table = table_of(source)
-    yield (_matrix if _is_matrix(table, options) else edge_list)(table, options)
+    yield list_or_matrix(table_of(source, options), options)
+
+
+def list_or_matrix(table: Table, options: Options) -> Draft:
+    named = options.headings & {cell.casefold() for row in table.rows[:1] for cell in row}
+    is_list = options.columns or named or table.attributes or not _is_matrix(table, options)
+    return (edge_list if is_list else _matrix)(table, options)
 
 
 def read_matrix(source: Source, options: Options) -> Iterator[Draft]:
-    table = table_of(source)
+    table = table_of(source, options)
     if table.rows:
         yield _matrix(table, options)
 
@@ -40,7 +45,7 @@ def _is_set(cell: str) -> bool | None:
     word = cell.lower()
     if word in _ABSENT or word in _PRESENT:
         return word in _PRESENT
-    return bool(re.match("[^e]*[1-9]", word)) if is_number(word) else None
+    return bool(re.match("[^e/]*[1-9]", word)) if is_number(word) else None
 
 
 def _is_name(cell: str) -> bool:
@@ -148,7 +153,8 @@ def _matrix(table: Table, options: Options) -> Draft:
     width = len(cells[0]) if cells else 0
     if not width:
         raise table.source.cut_short("the first row of the matrix")
-    arcs, weights = [], 0
+    draft = Draft([], semicolons=table.delimiter == ";")
+    arcs = draft.edges
     for i, row in enumerate(cells):
         for j, cell in enumerate(row):
             if cell != "0" and (marked := _is_set(cell)) is not False:
@@ -158,14 +164,16 @@ def _matrix(table: Table, options: Options) -> Draft:
                         table.lines[i], f"expected a number in {place}, not {brief(cell)}"
                     )
                 arcs.append((i, j))
-                weights += is_weight(cell) and is_number(cell)
+                draft.weigh(options, table.lines[i], cell if is_number(cell) else "1")
     order = _matching_rows(table, columns, rows, arcs, (len(cells), width), options.two_mode)
     if order is None:
-        labels = two_mode_labels(rows or numbered(len(cells)), columns or numbered(width))
-        return Draft(labels, [(i, len(cells) + j) for i, j in arcs], len(cells), weights=weights)
-    arcs = [(i, order[j]) for i, j in arcs]
-    labels = labels_or_ids(rows or columns, numbered(width))
-    return Draft(labels, arcs, directions=len(one_way(arcs)), weights=weights, mirrored=True)
+        draft.labels = two_mode_labels(rows or numbered(len(cells)), columns or numbered(width))
+        draft.edges, draft.left = [(i, len(cells) + j) for i, j in arcs], len(cells)
+    else:
+        draft.labels = labels_or_ids(rows or columns, numbered(width))
+        draft.edges, draft.mirrored = [(i, order[j]) for i, j in arcs], True
+        draft.directions = len(one_way(draft.edges))
+    return draft
 
 
 def _frame(table: Table, header: bool | None) -> tuple[list[str], list[str], list[list[str]]]:

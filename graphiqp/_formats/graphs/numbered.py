@@ -1,9 +1,11 @@
 """Formats whose header declares the vertices 1..n: DIMACS and PACE, Matrix Market, METIS."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from graphiqp._formats.graphs.draft import Draft, Options, is_weight, numbered, two_mode_labels
+from graphiqp._formats.graphs.draft import Draft, Options, numbered, require_room, two_mode_labels
+from graphiqp._formats.graphs.weights import Cell
 from graphiqp._formats.limits import MAX_VERTICES
 from graphiqp._formats.source import Source
 from graphiqp.solver.errors import InputError, brief
@@ -26,7 +28,8 @@ def read_dimacs(source: Source, options: Options) -> Iterator[Draft]:
         if len(fields) < 2 or fields[0] == "p":
             raise source.error(line, f"expected an edge, not {brief(text)}")
         draft.edges.append(_edge(source, line, fields, n, n))
-        draft.weights += len(fields) > 2 and is_weight(fields[2])
+        if fields[2:] or options.weight:
+            draft.weigh(options, line, _weight(fields, options))
     if m != len(draft.edges) and m != len({frozenset(edge) for edge in draft.edges}):
         source.require_count(start, "edges", m, len(draft.edges))
     yield draft
@@ -39,9 +42,15 @@ def _problem_line(source: Source, line: int, text: str) -> tuple[Draft, int, int
     if len(fields) < 4 + two_sided or fields[0] != "p" or fields[1] in _NOT_GRAPHS:
         raise source.error(line, f"expected a graph's line 'p edge N M', not {brief(text)}")
     sides = [source.count(line, f, "vertices", MAX_VERTICES) for f in fields[2 : 3 + two_sided]]
+    require_room(source, line, sum(sides))
     draft = Draft(numbered(sum(sides)), left=sides[0] if two_sided else None)
     m = source.count(line, fields[3 + two_sided], "edges")
     return draft, m, sum(sides) if two_sided and len(fields) > 5 else 0
+
+
+def _weight(fields: list[str], options: Options) -> str:
+    """What follows an edge's ends. Two numbers there are no weight, and will be refused."""
+    return " and ".join(fields[2 : None if options.weight else 3])
 
 
 def _edge(source: Source, line: int, fields: list[str], rows: int, columns: int) -> tuple[int, int]:
@@ -63,18 +72,29 @@ def read_matrix_market(source: Source, options: Options) -> Iterator[Draft]:
     rows, columns = (source.count(start, size, "vertices", MAX_VERTICES) for size in sizes[:2])
     if rows != columns and (options.two_mode is False or not general):
         raise source.error(start, f"a {rows} by {columns} matrix is no adjacency matrix")
+    two_mode = options.two_mode or rows != columns
+    require_room(source, start, rows + columns if two_mode else rows)
     draft = Draft(numbered(rows), mirrored=general)
     if dense:
-        _dense_entries(source, draft, list(lines), columns, "skew" in banner)
+        places = _dense_places(source, list(lines), (rows, columns), banner)
+        for place, (line, text) in places:
+            if any(values := [source.number(line, part) for part in text.split()]):
+                draft.edges.append(place)
+                draft.weigh(options, line, "1" if values == [1] else " and ".join(text.split()))
     else:
         for line, text in lines:
             if len(fields := text.split()) < 2:
                 raise source.error(line, f"expected a row and a column, not {brief(text)}")
             draft.edges.append(_edge(source, line, fields, rows, columns))
-            draft.weights += len(fields) > 2 and is_weight(fields[2])
+            if fields[2:] or options.weight:
+                draft.weigh(options, line, _weight(fields, options))
         declared = source.count(start, sizes[2], "entries")
         source.require_count(start, "entries", declared, len(draft.edges))
-    if options.two_mode or rows != columns:
+    if two_mode:
+        if not general:
+            draft.values += [
+                w for w, (u, v) in zip(draft.values, draft.edges, strict=False) if u != v
+            ]
         mirrors = [] if general else [(v, u) for u, v in draft.edges if u != v]
         draft.edges = [(u, rows + v) for u, v in draft.edges + mirrors]
         draft.labels, draft.left = two_mode_labels(numbered(rows), numbered(columns)), rows
@@ -83,19 +103,16 @@ def read_matrix_market(source: Source, options: Options) -> Iterator[Draft]:
     yield draft
 
 
-def _dense_entries(
-    source: Source, draft: Draft, lines: list[tuple[int, str]], columns: int, skew: bool
-) -> None:
+def _dense_places(
+    source: Source, lines: list[Cell], shape: tuple[int, int], banner: str
+) -> Iterator[tuple[tuple[int, int], Cell]]:
     """Column by column; a symmetric matrix gives only its lower triangle."""
-    rows, whole = len(draft.labels), draft.mirrored
+    (rows, columns), skew = shape, "skew" in banner
+    whole = "symmetric" not in banner and "hermitian" not in banner
     size = rows * columns if whole else rows * (rows + 1) // 2 - skew * rows
     source.require_count(lines[-1][0] if lines else 1, "entries", size, len(lines))
     places = ((i, j) for j in range(columns) for i in range(0 if whole else j + skew, rows))
-    for place, (line, text) in zip(places, lines, strict=True):
-        values = [source.number(line, part) for part in text.split()]
-        if any(values):
-            draft.edges.append(place)
-            draft.weights += values != [1]
+    return zip(places, lines, strict=True)
 
 
 def one_way(arcs: list[tuple[int, int]]) -> list[tuple[int, int]]:
@@ -126,7 +143,7 @@ def read_metis(source: Source, options: Options) -> Iterator[Draft]:
     m = source.count(start, header[1], "edges")
     sized, weighted, edge_weights = (flag == "1" for flag in "".join(header[2:3]).zfill(3)[-3:])
     skipped = sized + weighted * (source.count(start, header[3], "weights") if header[3:] else 1)
-    draft = Draft(numbered(n), mirrored=True, weights=m * edge_weights)
+    draft = Draft(numbered(n), mirrored=True, weights=m * edge_weights * (not options.weight))
     rows = _vertex_lines(source, start, n)
     for u, (line, text) in enumerate(rows):
         fields = text.split()[skipped:]
@@ -134,12 +151,27 @@ def read_metis(source: Source, options: Options) -> Iterator[Draft]:
             raise source.error(line, "expected a weight after each neighbour")
         neighbours = fields[:: 1 + edge_weights]
         draft.edges += [(u, source.index(line, v, "a vertex", n)) for v in neighbours]
+        if edge_weights and options.weight:
+            draft.values += [(line, weight) for weight in fields[1::2]]
     loops = sum(u == v for u, v in draft.edges)
     if 2 * m not in (len(draft.edges) - loops, len(draft.edges), len(draft.edges) + loops):
         source.require_count(start, "edge ends", 2 * m, len(draft.edges))
     for u, v in one_way(draft.edges):
         raise source.error(rows[u][0], f"vertex {u + 1} lists {v + 1}, which does not list it")
+    if options.weight:
+        _keep_one_end(source, draft)
     yield draft
+
+
+def _keep_one_end(source: Source, draft: Draft) -> None:
+    """Both ends list an edge, and must agree on its weight."""
+    arcs = list(zip(draft.edges, draft.values or [(0, "")] * len(draft.edges), strict=True))
+    listed = Counter((u, v, text) for (u, v), (_, text) in arcs)
+    for (u, v), (line, text) in arcs:
+        if listed[u, v, text] != listed[v, u, text]:
+            raise source.error(line, f"vertices {u + 1} and {v + 1} give their edge two weights")
+    draft.edges = [(u, v) for (u, v), _ in arcs if u <= v]
+    draft.values = [cell for (u, v), cell in arcs if u <= v]
 
 
 def _vertex_lines(source: Source, start: int, n: int) -> list[tuple[int, str]]:

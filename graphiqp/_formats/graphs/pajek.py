@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from graphiqp._formats.graphs.draft import Draft, Options, is_weight, labels_or_ids, numbered
+from graphiqp._formats.graphs.draft import Draft, Options, labels_or_ids, numbered
 from graphiqp._formats.graphs.numbered import one_way
 from graphiqp._formats.limits import MAX_VERTICES
 from graphiqp._formats.source import Source
@@ -12,6 +12,7 @@ from graphiqp.solver.errors import brief
 
 _FIELD = re.compile(r'"(.*?)"(?!\S)|(\S+)')
 _OTHER_DATA = ("partition", "vector", "permutation", "cluster", "hierarchy")
+_DRAWING = ("c", "l", "p", "w", "s", "a")
 _LINKS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
 
 
@@ -32,7 +33,7 @@ def read_pajek(source: Source, options: Options) -> Iterator[Draft]:
         elif section.name == "vertices":
             if network and not skipping:
                 yield network.finished()
-            network = network if skipping else _Network(source, section)
+            network = network if skipping else _Network(source, section, options)
         elif section.name not in _LINKS:
             raise source.error(section.line, f"unknown section {brief('*' + section.name)}")
         elif network:
@@ -63,7 +64,8 @@ def _fields(text: str) -> list[str]:
 
 
 class _Network:
-    def __init__(self, source: Source, vertices: _Section) -> None:
+    def __init__(self, source: Source, vertices: _Section, options: Options) -> None:
+        self.options = options
         self.source, self.start, self.has_links = source, vertices.line, False
         sizes = [*vertices.arguments, ""]
         self.n = source.count(vertices.line, sizes[0], "vertices", MAX_VERTICES)
@@ -92,14 +94,15 @@ class _Network:
         for line, text in section.rows:
             fields = _fields(re.sub(r"^[0-9]+:\s*", "", text))  # a relation's number
             if section.name.endswith("list"):
-                edges += [
-                    (self._vertex(line, fields[0]), self._vertex(line, v)) for v in fields[1:]
-                ]
+                for v in fields[1:]:
+                    edges.append((self._vertex(line, fields[0]), self._vertex(line, v)))
+                    self.draft.weigh(self.options, line, "1")
             elif len(fields) < 2:
                 raise self.source.error(line, f"expected two vertices, not {brief(text)}")
             else:
                 edges.append((self._vertex(line, fields[0]), self._vertex(line, fields[1])))
-                self.draft.weights += len(fields) > 2 and is_weight(fields[2])
+                is_given = fields[2:] and fields[2].lower() not in _DRAWING
+                self.draft.weigh(self.options, line, fields[2] if is_given else "1")
         self.draft.directions += (len(edges) - before) * section.name.startswith("arcs")
 
     def _vertex(self, line: int, text: str) -> int:
@@ -113,9 +116,14 @@ class _Network:
         first = 0 if len(cells) == self.n**2 else self.draft.left or 0
         columns = self.n - first
         self.source.require_count(section.line, "cells", (first or self.n) * columns, len(cells))
-        values = {divmod(at, columns): self.source.number(*cell) for at, cell in enumerate(cells)}
-        arcs = [(u, first + v) for (u, v), value in values.items() if value]
-        unmatched = one_way(arcs)
-        self.draft.edges += sorted({*unmatched, *((u, v) for u, v in arcs if u <= v)})
+        arcs = {
+            (at // columns, first + at % columns): (line, "1" if value == 1 else text)
+            for at, (line, text) in enumerate(cells)
+            if (value := self.source.number(line, text))
+        }
+        unmatched = one_way(list(arcs))
+        once = sorted({*unmatched, *((u, v) for u, v in arcs if u <= v)})
+        self.draft.edges += arcs if self.options.weight else once
         self.draft.directions += 0 if first else len(unmatched)
-        self.draft.weights += sum(value not in (0, 1) for value in values.values())
+        for cell in arcs.values():
+            self.draft.weigh(self.options, *cell)

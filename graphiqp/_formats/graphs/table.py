@@ -4,9 +4,11 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 
+from graphiqp._formats.graphs.draft import Options
+from graphiqp._formats.graphs.headings import named_ends
 from graphiqp._formats.source import Source
 from graphiqp.solver.errors import brief
 
@@ -18,7 +20,11 @@ _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\([^()]*\)(?!\S)|#(?:\s.*)?$|\S+)'
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]],?")
 _SPACED_WITH_DECIMAL_COMMAS = re.compile(r"[^\s,;]+ +[^\s,;]+( +[+-]?[0-9]+(,[0-9]+)?)+")
 _ARROWS = ("--", "->", "-", "<->")
-_NUMBER = re.compile(r"[+-]?(?=[.,]?[0-9])[0-9.,'\u2019 \xa0\u202f]*([eE][+-]?[0-9]+)?%?")
+_NUMBER = re.compile(r"[+−-]?(?=[.,]?[0-9])[0-9.,'\u2019 \xa0\u202f]*([eE][+-]?[0-9]+|/[0-9]+)?%?")
+_MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "-", "?")
+_ATTRIBUTES = re.compile(r"""(?<=\S)[ \t,;]++\{(['"].*)?\}\s*$""")
+_JOINING_SPACE = re.compile(r"(?<=\S)[\xa0\u202f](?=\S)")
+_STAND_IN = "\x00"  # no source holds it
 
 
 @dataclass
@@ -27,10 +33,15 @@ class Table:
 
     source: Source
     delimiter: str
-    lines: list[int]
-    rows: list[list[str]]
-    commented_header: list[str]
+    lines: list[int] = field(default_factory=list)
+    rows: list[list[str]] = field(default_factory=list)
+    commented_header: list[str] = field(default_factory=list)
     """The cells of the comment just above the first row."""
+    attributes: dict[int, str] = field(default_factory=dict)
+    """By line, the inside of the dictionary with which networkx ends an edge."""
+    margin: int = 0
+    """The empty columns that were dropped on the left."""
+    has_header: bool = False
 
     def drop_first(self) -> list[str]:
         del self.lines[0]
@@ -38,19 +49,27 @@ class Table:
 
 
 def is_number(cell: str) -> bool:
-    """Whether a cell is a number in some locale. Only whether it is zero ever matters."""
+    """Whether a cell is a number in some locale."""
     return bool(_NUMBER.fullmatch(cell))
 
 
-def table_of(source: Source, titles: bool = True) -> Table:
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING
+
+
+def table_of(source: Source, options: Options | None = None) -> Table:
+    """With `options`, title rows are skipped."""
+    table = Table(source, "")
     lines = _data_lines(source)
+    if "{" in source.text:
+        lines = [(line, without_attributes(table, line, text)) for line, text in lines]
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0][1], re.I) if lines else None
     lines = lines[bool(declared) :]
     sample = [text.strip() for _, text in lines[:_SAMPLE]]
     if all(map(_BRACKETED.fullmatch, sample)):
         lines = [(line, _BRACKETED.sub(r"\1", text)) for line, text in lines]
     delimiter = declared[1] if declared else _delimiter([text for _, text in lines[:_SAMPLE]])
-    table = Table(source, delimiter, [], [], [])
+    table.delimiter = delimiter
     for line, cells in _rows(source, lines, delimiter):
         if "".join(cells).strip("-=:"):  # neither empty nor a rule
             table.lines.append(line)
@@ -60,9 +79,18 @@ def table_of(source: Source, titles: bool = True) -> Table:
         if above[:1] in ("#", "%"):
             table.commented_header = [cell.strip() for cell in above[1:].split(delimiter or None)]
         _drop_empty_margin(table)
-        if titles:
+        if options:
             _drop_titles(table)
+        if options and options.header is not False:
+            _drop_rows_above_header(table, options.headings)
     return table
+
+
+def without_attributes(table: Table, line: int, text: str) -> str:
+    if not text.rstrip().endswith("}") or not (found := _ATTRIBUTES.search(text)):
+        return text
+    table.attributes[line] = found[1] or ""
+    return text[: found.start()]
 
 
 def _data_lines(source: Source) -> list[tuple[int, str]]:
@@ -78,7 +106,7 @@ def _data_lines(source: Source) -> list[tuple[int, str]]:
 
 def _delimiter(sample: list[str]) -> str:
     """The mark that splits most lines, if half of them; ties go to the rarer one in names."""
-    lines = [_without_attributes(text.rstrip(" ")) for text in sample]
+    lines = [text.rstrip(" ") for text in sample]
     plain = [re.sub(r'"[^"]*"|\([^()]*\)', "_", text) for text in lines]
     spaced = sum(bool(_SPACED_WITH_DECIMAL_COMMAS.fullmatch(text.strip())) for text in plain)
     votes = {
@@ -105,8 +133,14 @@ def _rows(
     source: Source, lines: list[tuple[int, str]], delimiter: str
 ) -> Iterator[tuple[int, list[str]]]:
     if not delimiter:
-        special = any(mark in source.text for mark in ('"', "(", "{", " #", "\t#", " -", " <-"))
-        yield from ((line, _words(text) if special else text.split()) for line, text in lines)
+        special = any(mark in source.text for mark in ('"', "(", " #", "\t#", " -", " <-"))
+        split = _words if special else str.split
+        if _has_joining_spaces(source, lines):
+            for line, text in lines:
+                cells = split(_JOINING_SPACE.sub(_STAND_IN, text))
+                yield line, [cell.replace(_STAND_IN, "\xa0") for cell in cells]
+        else:
+            yield from ((line, split(text)) for line, text in lines)
         return
     texts = (f"{text}\n" for _, text in lines)
     if '" ' in source.text:  # the csv module takes no space after a closing quote
@@ -126,16 +160,17 @@ def _rows(
         raise source.error(lines[start][0], f"{cause} in {brief(lines[start][1])}") from None
 
 
-def _without_attributes(text: str) -> str:
-    """networkx ends an edge with a dictionary. One that holds a weight leaves a weight behind."""
-    edge, brace, attributes = text.partition(" {")
-    if not (brace and attributes.endswith("}") and attributes[0] in "'\"}"):
-        return text
-    return f"{edge} 0" if "weight" in attributes else edge
+def _has_joining_spaces(source: Source, lines: list[tuple[int, str]]) -> bool:
+    """A no-break space is part of a name, unless rows have nothing else between their cells."""
+    if "\xa0" not in source.text and "\u202f" not in source.text:
+        return False
+    return all(
+        re.search(r"[ \t]", text.strip()) for _, text in lines if _JOINING_SPACE.search(text)
+    )
 
 
 def _words(text: str) -> list[str]:
-    found = _WORD.findall(_without_attributes(text.strip()))
+    found = _WORD.findall(text.strip())
     words = [bare or quoted.replace('""', '"') for quoted, bare in found if bare[:2].strip() != "#"]
     return [words[0], *words[2:]] if len(words) > 2 and words[1] in _ARROWS else words
 
@@ -149,6 +184,7 @@ def _drop_empty_margin(table: Table) -> None:
         for side in (True, False)
     )
     if left or right:
+        table.margin = left
         table.rows = [row[left : len(row) - right] for row in table.rows]
 
 
@@ -160,10 +196,49 @@ def _drop_titles(table: Table) -> None:
         above, below = body[:size], body[size:]
         titled = all(_is_title(table, row, width, below) for row in above)
         if titled and not _is_title(table, below[0], width, below[1:]):
-            for _ in above:
-                table.source.note(table.lines[0], "skipped as a title")
-                table.drop_first()
+            _skip(table, size)
             return
+
+
+def _skip(table: Table, titles: int) -> None:
+    for _ in range(titles):
+        table.source.note(table.lines[0], "skipped as a title")
+        table.drop_first()
+
+
+def _drop_rows_above_header(table: Table, headings: set[str]) -> None:
+    """Rows above an evident header are titles whatever their shape, unless they name a vertex."""
+    for size in range(min(_MAX_TITLES, len(table.rows) - 1)):
+        above, row, below = table.rows[:size], table.rows[size], table.rows[size + 1 : _SAMPLE]
+        named = named_ends(row) or (headings and headings <= {cell.casefold() for cell in row})
+        if not (named or (above and _begins_body(table, size))):
+            continue
+        words = {cell for title in above for cell in title if not is_number(cell)} - {""}
+        if not above or any(all(map(is_number, title[:2])) for title in above):
+            return
+        body = (other for other in table.rows[size + 1 :] if other != row)
+        unused = {*words, *row[:2]} - {""}
+        if below and all(unused.isdisjoint(other) for other in body):
+            _skip(table, size)
+        return
+
+
+def _begins_body(table: Table, at: int) -> bool:
+    """Whether row `at` heads a column of numbers, or follows prose that only holds a comma."""
+    row, below = table.rows[at], table.rows[at + 1 : _SAMPLE]
+    for j in range(2, len(row)):
+        is_first = not any(title[j:] and is_number(title[j]) for title in table.rows[:at])
+        if is_first and len(below) > 1 and heads_numbers(row, below, j):
+            return True
+    spaced = [", " in table.source.lines[line - 1] for line in table.lines[:_SAMPLE]]
+    return table.delimiter == "," and spaced[0] and spaced[at - 1] and not any(spaced[at:])
+
+
+def heads_numbers(first: list[str], body: list[list[str]], column: int) -> bool:
+    if is_missing(first[column]) or is_number(first[column]):
+        return False
+    cells = [row[column] for row in body[:1000] if row[column:] and row[column]]
+    return bool(cells) and all(map(is_number, cells))
 
 
 def _is_title(table: Table, row: list[str], width: int, below: list[list[str]]) -> bool:

@@ -8,9 +8,10 @@ from graphiqp._formats.documents import (
     as_label,
     as_list,
     check_fields,
+    document_fields,
     document_text,
-    read_document,
 )
+from graphiqp._formats.graphs.node_link import Numeral
 from graphiqp._formats.source import Source
 from graphiqp.applications.typegraph import TypeGraph
 from graphiqp.solver.errors import InputError, brief
@@ -27,8 +28,8 @@ def type_graph_text(G: TypeGraph) -> str:
     return document_text(FORMAT, VERSION, fields)
 
 
-def read_type_graph(source: Source) -> TypeGraph:
-    fields = read_document(source, FORMAT, VERSION, parse_float=_Decimal)
+def type_graph(source: Source, document: Any) -> TypeGraph:
+    fields = document_fields(source, document, FORMAT, VERSION)
     check_fields(source, fields, ("modulator", "types"), ("edges", "clique"))
 
     def labels(value: Any, name: str) -> list[Hashable]:
@@ -50,15 +51,8 @@ def read_type_graph(source: Source) -> TypeGraph:
         raise source.error(0, str(error)) from None
 
 
-class _Decimal(float):
-    """A JSON number with a point or an exponent: a float as a label, and exact as a count."""
-
-    def __init__(self, text: str) -> None:
-        self.text = text
-
-
 def _count(source: Source, value: Any) -> int:
-    text = value.text if isinstance(value, _Decimal) else value
+    text = value.text if isinstance(value, Numeral) else value
     count = source.number(0, text) if isinstance(text, str) else text
     if type(count) is not int or count < 0:
         raise source.error(0, f'"count" must be a whole number >= 0, not {brief(value)}')

@@ -200,7 +200,6 @@ def test_row_names_of_r_are_no_vertices():
         ("from to\n1 5 6\n2 6 7\n", "add the missing heading"),
         ("1: 2 3\n2: 1 3\n3: 1 2\n", "--format adjlist"),
         ("     [,1] [,2]\n[1,]    1    2\n[2,]    2    3\n", "as R prints it"),
-        ("1 Ada\n2 Ben\n3 Cy\n#\n1 2\n2 3\n", "Trivial Graph Format"),
         ("e 1 2\ne 2 3\n", "without its p line"),
     ],
 )
@@ -291,7 +290,6 @@ def test_a_code_page_is_guessed_aloud_or_given():
         ('<!DOCTYPE x [<!ENTITY a "aaaa">]><graphml>&a;</graphml>', "entity"),
         ('{"a":' + "[" * 5000, "nested deeper"),
         ('{"format": "graphiqp-type-graph", "version": 2}', "newer"),
-        ("digraph G {\n a -> b\n}", "DOT"),
         ("Minimize\n x\nEnd\n", "a model"),
         ("Bw\nC~\n", "several graphs"),
     ],
@@ -306,7 +304,7 @@ def test_bad_arguments(tmp_path):
         (tmp_path / "absent", {}, "absent: cannot read"),
         (tmp_path, {}, "cannot read"),
         (7, {}, "path must be"),
-        (tmp_path, {"format": "dot"}, "format must be"),
+        (tmp_path, {"format": "gdf"}, "format must be"),
         (tmp_path, {"two_mode": "yes"}, "two_mode must be"),
         (io.BytesIO(b"1 2"), {"encoding": "rot13"}, "no known encoding"),
     ]:
