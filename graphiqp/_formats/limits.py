@@ -13,10 +13,10 @@ MAX_ROWS = 1_000_000
 """The rows that a model may declare."""
 
 MAX_ENTRIES = 25_000_000
-"""Rows times variables of a model."""
+"""Rows times variables of a model, the cells of a sheet, and the edges that DOT may expand to."""
 
 MAX_EXPONENT = 10_000
 """The exponent of a number. Its digits are limited by `rationals.MAX_DIGITS`."""
 
 MAX_DEPTH = 100
-"""The nesting of JSON, GML and GraphML."""
+"""The nesting of JSON, GML, XML and DOT."""

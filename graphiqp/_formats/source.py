@@ -8,13 +8,14 @@ import lzma
 import os
 import re
 import unicodedata
+import zipfile
 import zlib
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import IO, Any
 
-from graphiqp._formats import limits
+from graphiqp._formats import archives, limits
 from graphiqp.solver.errors import InputError, brief, notice
 from graphiqp.solver.rationals import Number, from_text
 
@@ -26,8 +27,10 @@ _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\xfd7zXZ\x00": lzma.open,
 }
 _FOREIGN = {
-    rb"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
-    rb"\xd0\xcf\x11\xe0": "an Office document; save the sheet as CSV",
+    rb"PK\x03\x04": "a zip archive inside an archive; unpack it",
+    rb"7z\xbc\xaf|Rar!\x1a": "a 7z or RAR archive; unpack it",
+    rb"MATLAB [57]\.|\x93NUMPY|PAR1\x15": "a MATLAB, numpy or Parquet file; save the table as CSV",
+    rb"\xd0\xcf\x11\xe0": "an old or encrypted Office document; save the sheet as .xlsx or CSV",
     rb"\x28\xb5\x2f\xfd": "compressed with zstd; decompress it, or use gzip, bzip2 or xz",
     rb"(?s).{257}ustar[\x00 ]": "a tar archive; unpack it",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file with git lfs pull",
@@ -178,17 +181,38 @@ def _content(source: Source, file: File) -> bytes | str:
                 content = _read_limited(source, stream)
         else:
             content = _read_limited(source, file)
-        for magic, unpack in _COMPRESSIONS.items():
-            if isinstance(content, bytes) and re.match(magic, content):
-                content = _read_limited(source, unpack(io.BytesIO(content)))
+        for _ in range(2):  # a compressed file or a workbook may lie in a zip archive
+            content = _unpacked(source, content) if isinstance(content, bytes) else content
     except InputError:
         raise
     except (EOFError, zlib.error, lzma.LZMAError):
         raise source.error(0, "the compressed data is damaged or truncated") from None
+    except (zipfile.BadZipFile, NotImplementedError):
+        raise source.error(0, "cannot open this zip archive; is it truncated? Unpack it") from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise source.error(0, f"cannot read it: {cause}") from None
     return content
+
+
+def _unpacked(source: Source, data: bytes) -> bytes | str:
+    """The name of the file in a zip archive joins the source's name, for its extension."""
+    for magic, unpack in _COMPRESSIONS.items():
+        if re.match(magic, data):
+            return _read_limited(source, unpack(io.BytesIO(data)))
+    if not data.startswith(archives.MAGIC):
+        return data
+    refuse = partial(source.error, 0)
+    archive = archives.opened(data, refuse)
+    if archives.is_workbook(archive):
+        text, chosen = archives.sheet_text(data, archive, refuse)
+        source.is_sheet = True
+        if chosen:
+            source.note(0, f"read the sheet {brief(chosen)}, and no other")
+        return text
+    member = archives.only_member(archive, refuse)
+    source.name += f"/{member}"
+    return _read_limited(source, archive.open(member))
 
 
 def _read_limited(source: Source, stream: Any) -> bytes | str:

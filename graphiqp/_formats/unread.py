@@ -50,10 +50,10 @@ def refuse_unread_graph(source: Source, statements: str) -> None:
         )
 
 
-def refuse_unread_model(source: Source, is_recognised: bool) -> None:
-    """The extension counts only if the content is in none of our formats."""
+def refuse_unread_model(source: Source) -> None:
+    """For a file that our readers could not read."""
     opening = "".join(f"{text}\n" for _, text in Source("", source.text[:200_000]).content())
-    if kind := _kind(_MODELS, opening, "" if is_recognised else source.suffix):
+    if kind := _kind(_MODELS, opening, source.suffix):
         raise source.error(
             1, f"this is {kind}, which graphiqp does not read; save the model as CPLEX LP or MPS"
         )

@@ -69,7 +69,7 @@ def table_of(source: Source, options: Options | None = None) -> Table:
     if all(map(_BRACKETED.fullmatch, sample)):
         lines = [(line, _BRACKETED.sub(r"\1", text)) for line, text in lines]
     delimiter = declared[1] if declared else _delimiter([text for _, text in lines[:_SAMPLE]])
-    table.delimiter = delimiter
+    table.delimiter = delimiter = "\t" if source.is_sheet else delimiter
     for line, cells in _rows(source, lines, delimiter):
         if "".join(cells).strip("-=:"):  # neither empty nor a rule
             table.lines.append(line)

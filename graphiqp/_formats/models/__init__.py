@@ -5,17 +5,27 @@ import re
 
 from graphiqp._files import write_atomically
 from graphiqp._formats.models.json_model import json_text, read_json
+from graphiqp._formats.models.libraries import read_biqmac, read_boxqp, read_maxcut
 from graphiqp._formats.models.lp import read_lp
 from graphiqp._formats.models.mps import read_mps
 from graphiqp._formats.models.qplib import read_qplib
 from graphiqp._formats.models.writers import lp_text, mps_text
 from graphiqp._formats.source import File, Source, chosen_format, compressed, load
+from graphiqp._formats.unread import refuse_unread_model
 from graphiqp.solver.errors import InputError, brief
 from graphiqp.solver.problem import IQP
 
-_READERS = {"lp": read_lp, "mps": read_mps, "qplib": read_qplib, "json": read_json}
+_READERS = {
+    "lp": read_lp,
+    "mps": read_mps,
+    "qplib": read_qplib,
+    "json": read_json,
+    "boxqp": read_boxqp,
+    "biqmac": read_biqmac,
+    "maxcut": read_maxcut,
+}
 _WRITERS = {"lp": lp_text, "mps": mps_text, "json": json_text}
-_ALIASES = {"qps": "mps", "sif": "mps"}
+_ALIASES = {"qps": "mps", "sif": "mps", "rudy": "maxcut"}
 _OPENINGS = {
     "json": r"\{",
     "qplib": r".*\n[LDCQ][CBMIG][NBLDCQ]\b.*\n(min|max)imi[sz]e\b.*\n\d",
@@ -28,7 +38,8 @@ def read_problem(path: File, *, format: str | None = None, encoding: str | None 
     r"""The quadratic program in an LP, MPS, QPLIB or JSON file, with every number exact.
 
     `path` is a file name or an open file, compressed or not. `format` is "lp", "mps", "qplib" or
-    "json"; by default the content decides, then the extension. `encoding` names a code page.
+    "json"; by default the content decides, then the extension. The files of the libraries "boxqp",
+    "biqmac" and "maxcut" need their `format`. `encoding` names a code page.
 
     >>> import io
     >>> read_problem(io.StringIO("Minimize\n [ x^2 ] / 2 - 0.1 x\nGeneral\n x\nEnd")).c
@@ -36,10 +47,20 @@ def read_problem(path: File, *, format: str | None = None, encoding: str | None 
     """
     name = None if format is None else chosen_format(format, _READERS, _ALIASES)
     source = load(path, encoding)
-    name = name or model_format(source)
-    if name is None:
-        raise source.error(1, "this is no LP, MPS, QPLIB or JSON model; if it is, set --format")
-    problem = _READERS[name](source)
+    found = name or model_format(source)
+    if found is None:
+        refuse_unread_model(source)
+        raise source.error(
+            1,
+            "this is no LP, MPS, QPLIB or JSON model; if it is, or if it is a boxqp, biqmac or"
+            " maxcut file, set --format (format=)",
+        )
+    try:
+        problem = _READERS[found](source)
+    except InputError:
+        if name in (None, "lp"):
+            refuse_unread_model(source)
+        raise
     source.give_notices()
     return problem
 

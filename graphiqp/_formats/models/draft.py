@@ -16,6 +16,7 @@ Side = Number | float
 """A bound or the side of a row. The only floats are the two infinities."""
 
 Terms = dict[int, Number]
+Products = dict[tuple[int, int], Number]
 
 _S = TypeVar("_S", Number, Side)
 
@@ -25,12 +26,15 @@ LARGE = 10**20
 
 @dataclass
 class Row:
-    """low <= terms <= high."""
+    """low <= terms + products <= high."""
 
     name: str
     terms: Terms = field(default_factory=dict)
     low: Side = -math.inf
     high: Side = math.inf
+    products: Products = field(default_factory=dict)
+    """Its quadratic terms, which begin on `line`. They never reach the problem as a row."""
+    line: int = 0
 
 
 @dataclass
@@ -40,7 +44,7 @@ class Draft:
     source: Source
     columns: dict[str, int] = field(default_factory=dict)
     linear: Terms = field(default_factory=dict)
-    quadratic: dict[tuple[int, int], Number] = field(default_factory=dict)
+    quadratic: Products = field(default_factory=dict)
     constant: Number = 0
     maximize: bool = False
     rows: list[Row] = field(default_factory=list)

@@ -3,7 +3,13 @@
 import math
 from typing import Any
 
-from graphiqp._formats.documents import as_list, check_fields, document_text, read_document
+from graphiqp._formats.documents import (
+    as_list,
+    check_fields,
+    document_fields,
+    document_text,
+    parse_json,
+)
 from graphiqp._formats.models.draft import Draft, Row, Side, Terms
 from graphiqp._formats.source import Source
 from graphiqp.solver.errors import brief
@@ -20,7 +26,10 @@ def json_text(problem: IQP) -> str:
 
 
 def read_json(source: Source) -> IQP:
-    fields = read_document(source, FORMAT, VERSION, parse_float=str)
+    document = parse_json(source, parse_float=str)
+    if isinstance(document, dict) and "format" not in document:
+        document = {"format": FORMAT, "version": VERSION, **document}
+    fields = document_fields(source, document, FORMAT, VERSION)
     check_fields(source, fields, ("Q", "c"), _OPTIONAL)
     n = len(as_list(source, fields["c"], "c"))
     draft = Draft(source, named=fields.get("names") is not None)

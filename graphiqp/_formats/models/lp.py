@@ -5,21 +5,33 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from graphiqp._formats.models.draft import INFINITY, Draft, Row, Side, Terms, half, shifted
+from graphiqp._formats.models.draft import (
+    INFINITY,
+    Draft,
+    Products,
+    Row,
+    Side,
+    Terms,
+    half,
+    shifted,
+)
 from graphiqp._formats.models.lp_tokens import Token, Tokens
+from graphiqp._formats.models.objective_row import absorb_quadratic_rows
 from graphiqp._formats.models.portable import restore
 from graphiqp._formats.source import Source
-from graphiqp.solver.errors import brief
+from graphiqp.solver.errors import InputError, brief
 from graphiqp.solver.problem import IQP
 from graphiqp.solver.rationals import Number
 
 _SENSE = re.compile(r"(min|max)(imi[sz]e|imum)?", re.I)
 _SIGNS = ("+", "-")
+_PULP_HEADINGS = {"Generals": "general", "Binaries": "binary"}
 
 
 def read_lp(source: Source) -> IQP:
     draft = _Parser(source).parse()
     restore(draft, "\\")
+    absorb_quadratic_rows(draft)
     return draft.problem()
 
 
@@ -27,11 +39,21 @@ def read_lp(source: Source) -> IQP:
 class _Sum:
     terms: Terms = field(default_factory=dict)
     constant: Side = 0
+    products: Products = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        """Whether it has a variable."""
+        return bool(self.terms or self.products)
+
+    def add_product(self, pair: tuple[int, int], coefficient: Number) -> None:
+        self.products[pair] = self.products.get(pair, 0) + coefficient
 
 
 class _Parser:
     def __init__(self, source: Source) -> None:
-        self.source, self.tokens, self.draft = source, Tokens(source), Draft(source)
+        self.source, self.draft = source, Draft(source)
+        self.tokens = Tokens(source)
+        self.sections: set[str] = set()
         self.binary: set[int] = set()
         self.in_objective = True
         self.headings = [self.tokens.peek()]
@@ -65,12 +87,15 @@ class _Parser:
             more = self.tokens.peek().kind
             raise self.tokens.unexpected("+, - or a section such as Subject To" if more else "End")
         self.headings.append(self.tokens.peek())
+        self.sections.add(keyword[0])
         self.tokens.advance(keyword[1])
         return keyword[0]
 
     def _at_section(self, current: str) -> bool:
         """Whether a heading comes next, and not a variable that is named like one."""
         token, after, keyword = self.tokens.peek(), self.tokens.peek(1), self.tokens.keyword()
+        if keyword and after.text.lower() == "free" and not after.opens_line:
+            return self._heads_free(current, token, after)
         if not keyword or not after.kind:
             return bool(keyword)
         known = all(self.tokens.peek(i).text in self.draft.columns for i in range(keyword[1]))
@@ -81,19 +106,34 @@ class _Parser:
         added = after.kind in _SIGNS and not after.opens_line
         return not ((known or keyword == (current, 1)) and (added or after.kind == "relation"))
 
+    def _heads_free(self, current: str, word: Token, free: Token) -> bool:
+        """ "Binaries free" lists a variable named free, or else frees one named Binaries."""
+        known, indented = word.text in self.draft.columns, self._is_indented(word)
+        if current not in ("bounds", "general", "binary"):
+            return True
+        if current != "bounds" and not word.opens_line:
+            return False
+        if free.text not in self.draft.columns:
+            return not (known or indented)
+        if known and not indented:
+            raise self._heading_or_variable(word)
+        return not known
+
     def _heads_a_list(self, word: Token, known: bool) -> bool:
         """For a keyword that opens a line among names. Some writers, like PuLP, indent no name."""
         if not known and self._is_indented(word):
             self.source.note(word.line, f"{brief(word.text)} is taken as a heading, not a name")
         if not known or self.indents_content or self._is_indented(self.tokens.peek(-1)):
             return True
-        if word.text in ("Generals", "Binaries"):  # PuLP's own headings
-            raise self.source.error(
-                word.line,
-                f"{brief(word.text)} could be a heading or a variable; rename the variable",
-            )
+        if word.text in _PULP_HEADINGS and _PULP_HEADINGS[word.text] not in self.sections:
+            raise self._heading_or_variable(word)
         self.source.note(word.line, f"{brief(word.text)} is taken as a name, not a heading")
         return False
+
+    def _heading_or_variable(self, word: Token) -> InputError:
+        return self.source.error(
+            word.line, f"{brief(word.text)} could be a heading or a variable; rename the variable"
+        )
 
     def _at_heading(self) -> bool:
         """Where a term may come, a keyword is a name if the sum goes on, or the rows come later."""
@@ -133,6 +173,8 @@ class _Parser:
         if isinstance(total.constant, float):
             raise self.source.error(sense.line, "the objective has an infinite constant")
         self.draft.linear, self.draft.constant = total.terms, total.constant
+        for (i, j), value in total.products.items():
+            self.draft.add_product(i, j, value)
         self.in_objective = False
 
     def _label(self) -> str:
@@ -145,21 +187,24 @@ class _Parser:
     def _row(self) -> None:
         self._refuse_unknown_section()
         line = self.tokens.peek().line
-        row = Row(self._label())
+        row = Row(self._label(), line=line)
         left = _Sum() if row.name and self.tokens.peek().kind == "relation" else self._sum()
         relation = self._relation()
-        right = self._sum(one_line=bool(left.terms))
-        row.terms = dict(left.terms or right.terms)
-        if not left.terms and right.terms:
+        right = self._sum(one_line=bool(left))
+        body = left or right
+        row.terms, row.products = dict(body.terms), dict(body.products)
+        if right and not left:
             _restrict(row, -relation, shifted(left.constant, -right.constant))
             if self.tokens.peek().kind == "relation":
                 second, last = self._relation(), self._sum(one_line=True)
-                if last.terms or second != relation or not relation:
+                if last or second != relation or not relation:
                     raise self.source.error(line, "a ranged row must read: low <= terms <= high")
                 _restrict(row, second, shifted(last.constant, -right.constant))
         else:
             for j, value in right.terms.items():
                 row.terms[j] = row.terms.get(j, 0) - value
+            for pair, value in right.products.items():
+                row.products[pair] = row.products.get(pair, 0) - value
             _restrict(row, relation, shifted(right.constant, -left.constant))
         self.draft.check_sides(line, row.low, row.high)
         self.draft.rows.append(row)
@@ -182,7 +227,7 @@ class _Parser:
     def _term(self, total: _Sum, one_line: bool) -> None:
         sign, token = self._sign(), self.tokens.peek()
         if token.kind == "[":
-            self._bracket(sign)
+            self._bracket(total, sign)
         elif INFINITY.fullmatch(token.text):
             self.tokens.advance(1)
             total.constant = sign * math.inf
@@ -217,49 +262,45 @@ class _Parser:
     def _monomial(self, total: _Sum, coefficient: Number) -> None:
         j = self._variable()
         if self.tokens.peek().kind in ("^", "*"):
-            self.draft.add_product(j, self._second_factor(j), coefficient)
+            total.add_product((j, self._second_factor(j)), coefficient)
         else:
             total.terms[j] = total.terms.get(j, 0) + coefficient
 
     def _second_factor(self, first: int) -> int:
-        self._require_objective()
         if self.tokens.skip("*"):
             return self._variable()
         self.tokens.take("^", "^ 2 or * in a quadratic term")
         self._two("the exponent 2")
         return first
 
-    def _bracket(self, sign: int) -> None:
-        self._require_objective()
+    def _bracket(self, total: _Sum, sign: int) -> None:
+        """In a row, a bracket needs no / 2."""
         self.tokens.advance(1)
-        first = True
+        inside = _Sum()
         while not self.tokens.skip("]"):
-            if not first and self.tokens.peek().kind not in _SIGNS:
+            if inside and self.tokens.peek().kind not in _SIGNS:
                 raise self.tokens.unexpected("+, - or ]")
-            first = False
             coefficient: Number = sign * self._sign()
             if (token := self.tokens.peek()).kind == "number":
                 coefficient *= self.source.number(token.line, self._number_text())
                 self.tokens.skip("*")
             j = self._variable()
-            self.draft.add_product(j, self._second_factor(j), half(coefficient))
-        if not self.tokens.skip("/"):
+            inside.add_product((j, self._second_factor(j)), coefficient)
+        if halved := self.tokens.skip("/"):
+            self._two("2 after ] /")
+        elif self.in_objective:
             raise self.source.error(
                 self.tokens.peek(-1).line,
                 "expected / 2 after ]: without it, solvers disagree on whether to halve",
             )
-        self._two("2 after ] /")
+        for pair, value in inside.products.items():
+            total.add_product(pair, half(value) if halved else value)
 
     def _two(self, expected: str) -> None:
         token = self.tokens.peek()
         if token.kind != "number" or self.source.number(token.line, token.text) != 2:
             raise self.tokens.unexpected(expected)
         self.tokens.advance(1)
-
-    def _require_objective(self) -> None:
-        if not self.in_objective:
-            line = self.tokens.peek().line
-            raise self.source.error(line, "quadratic constraints are not supported")
 
     def _sign(self) -> int:
         sign = 1

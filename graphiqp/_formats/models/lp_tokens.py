@@ -84,7 +84,7 @@ class Tokens:
             section = KEYWORDS.get(tuple(self.peek(ahead + i).text.lower() for i in range(length)))
             if section:
                 after = self.peek(ahead + length)
-                used = after.kind in (":", "relation", "^", "*") or after.text.lower() == "free"
+                used = after.kind in (":", "relation", "^", "*")
                 if after.kind == ":" and self.peek(ahead + length + 1).opens_line and length > 1:
                     return section, length + 1
                 added = after.kind in ("+", "-") and section not in ("rows", "bounds")

@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from graphiqp._formats.models.draft import Draft, Row, Side, half, magnitude, shifted
+from graphiqp._formats.models.objective_row import absorb_quadratic_rows
 from graphiqp._formats.models.portable import restore
 from graphiqp._formats.source import Source
 from graphiqp.solver.errors import InputError, brief
@@ -16,7 +17,6 @@ from graphiqp.solver.problem import IQP
 from graphiqp.solver.rationals import Number
 
 _REFUSED = {
-    "QCMATRIX": "quadratic constraints",
     "CSECTION": "cone constraints",
     "SOS": "SOS constraints",
     "SETS": "SOS constraints",
@@ -34,6 +34,8 @@ _PLAIN_BOUNDS: dict[str, tuple[Side | None, Side | None]] = {
     "PL": (None, math.inf),
     "BV": (0, 1),
 }
+_Entries = dict[tuple[int, int], tuple[Number, int]]
+"""The value and the line of each quadratic entry."""
 
 
 def read_mps(source: Source) -> IQP:
@@ -46,6 +48,7 @@ def read_mps(source: Source) -> IQP:
         source.notices.clear()
         draft = _Parser(source, _fixed_fields).parse()
     restore(draft, "*")
+    absorb_quadratic_rows(draft)
     return draft.problem()
 
 
@@ -63,8 +66,11 @@ class _Parser:
         self.sides: dict[str, dict[str, Side]] = {"RHS": {}, "RANGES": {}}
         self.first_sets: dict[str, str] = {}
         self.between_markers = False
-        self.products: dict[tuple[int, int], tuple[Number, int]] = {}
+        self.products: dict[str | None, _Entries] = {}
+        """By the name of their row; those of the objective under `None`."""
+        self.product_row: str | None = None
         self.product_section = ""
+        self.sense: bool | None = None
         self.readers: dict[str, Callable[[list[str]], None]] = {
             "NAME": self._stray,
             "OBJSENSE": self._sense,
@@ -78,16 +84,13 @@ class _Parser:
             "QUADOBJ": self._product,
             "QSECTION": self._product,
             "QMATRIX": self._product,
+            "QCMATRIX": self._product,
             "ENDATA": self._stray,
         }
 
     def parse(self) -> Draft:
         for line, text in enumerate(self.source.lines, 1):
             self.line, words = line, text.split()
-            if text.upper().startswith("*SENSE:MAX"):
-                self.source.note(
-                    self.line, "this comment is ignored; to maximise, add OBJSENSE MAX"
-                )
             if not words or text[0] == "*":
                 continue
             if self.section == "ENDATA" and words[0].upper() not in self.readers:
@@ -103,6 +106,7 @@ class _Parser:
         self._finish_rows()
         self._finish_bounds()
         self._finish_products()
+        self._finish_sense()
         return self.draft
 
     def _error(self, message: str) -> InputError:
@@ -125,6 +129,11 @@ class _Parser:
             raise self._error("a second model begins here; keep one in a file")
         if self.section.startswith("OBJ") and words[1:]:
             self.readers[self.section](words[1:])
+        self.product_row = "".join(words[1:]) if self.section == "QCMATRIX" else None
+        if self.product_row is not None:
+            self._known_row(self.product_row).line = self.line
+            if self.rows[self.product_row][0] == "N":
+                raise self._error("QCMATRIX is for a constraint; for the objective use QMATRIX")
         if self.section == "QSECTION" and words[1:] and words[1] != self.objective:
             self._known_row(words[1])
             raise self._error("quadratic constraints (QSECTION on a row) are not supported")
@@ -135,7 +144,7 @@ class _Parser:
     def _sense(self, fields: list[str]) -> None:
         if not re.fullmatch(r"(min|max)(imi[sz]e)?", " ".join(fields), re.I):
             raise self._error(f"expected MIN or MAX, not {brief(' '.join(fields))}")
-        self.draft.maximize = fields[0].upper().startswith("MAX")
+        self.sense = fields[0].upper().startswith("MAX")
 
     def _objective_name(self, fields: list[str]) -> None:
         self.objective = fields[0]
@@ -185,9 +194,10 @@ class _Parser:
             self.draft.integer.add(j)
         for name, text in self._pairs(self._uncommented(fields)[1:]) if fields[1:] else ():
             terms = self._known_row(name).terms
-            if j in terms:
+            value = self.source.number(self.line, text)
+            if value and terms.get(j):
                 self.source.note(self.line, "a coefficient is given twice; the values add up")
-            terms[j] = terms.get(j, 0) + self.source.number(self.line, text)
+            terms[j] = terms.get(j, 0) + value
 
     def _in_first_set(self, name: str) -> bool:
         first = self.first_sets.setdefault(self.section, name) == name
@@ -243,32 +253,51 @@ class _Parser:
             self.draft.integer.add(j)
 
     def _product(self, fields: list[str]) -> None:
-        if self.product_section not in ("", self.section):
-            raise self._error(f"{self.product_section} has already given the quadratic objective")
-        self.product_section = self.section
+        if self.product_row is None:
+            if self.product_section not in ("", self.section):
+                raise self._error(f"{self.product_section} has already given the objective")
+            self.product_section = self.section
+        entries = self.products.setdefault(self.product_row, {})
         i = self._variable(fields[0])
         for name, text in self._pairs(self._uncommented(fields)[1:]):
             pair, value = (i, self._variable(name)), self.source.number(self.line, text)
-            if pair in self.products:
+            if pair in entries and self.product_row is None:  # SCIP gives a row's squares in halves
                 self.source.note(self.line, "a coefficient is given twice; the values add up")
-                value += self.products[pair][0]
-            self.products[pair] = value, self.line
+            entries[pair] = value + entries.get(pair, (0, 0))[0], self.line
 
     def _finish_products(self) -> None:
-        both_triangles = self.product_section == "QMATRIX"
-        for (i, j), (value, line) in self.products.items():
-            self.line, mirror = line, self.products.get((j, i))
+        for name, entries in self.products.items():
+            self._check_triangles(entries, self.product_section if name is None else "QCMATRIX")
+            if name is not None:
+                self.rows[name][1].products = {pair: value for pair, (value, _) in entries.items()}
+                continue
+            for (i, j), (value, _) in entries.items():
+                is_halved = self.product_section == "QMATRIX" or i == j
+                self.draft.add_product(i, j, half(value) if is_halved else value)
+
+    def _check_triangles(self, entries: _Entries, section: str) -> None:
+        both_triangles = section.endswith("MATRIX")
+        for (i, j), (value, line) in entries.items():
+            self.line, mirror = line, entries.get((j, i))
             if both_triangles and value != (mirror[0] if mirror else 0):
                 raise self._error(
-                    "QMATRIX needs both triangles, but this entry has no equal mirror image;"
-                    " for one triangle use QUADOBJ"
+                    f"{section} needs both triangles, but this entry has no equal mirror image"
+                    + "; for one triangle use QUADOBJ" * (section == "QMATRIX")
                 )
             if not both_triangles and mirror and i != j:
                 raise self._error(
-                    f"{self.product_section} takes one triangle, but line {mirror[1]} mirrors this"
+                    f"{section} takes one triangle, but line {mirror[1]} mirrors this"
                     " entry; for both triangles use QMATRIX"
                 )
-            self.draft.add_product(i, j, half(value) if both_triangles or i == j else value)
+
+    def _finish_sense(self) -> None:
+        """PuLP gives the sense only in a comment, which OBJSENSE overrules."""
+        comment = re.search(r"^\* *SENSE *: *(MIN|MAX)", self.source.text, re.I | re.M)
+        is_maximum = comment is not None and comment[1].upper() == "MAX"
+        self.draft.maximize = is_maximum if self.sense is None else self.sense
+        if comment and is_maximum != self.draft.maximize:
+            line = self.source.line_at(comment.start())
+            self.source.note(line, "this comment contradicts OBJSENSE, and is ignored")
 
     def _finish_rows(self) -> None:
         if self.objective is not None:

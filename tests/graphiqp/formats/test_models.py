@@ -232,7 +232,7 @@ def test_fixed_mps_has_spaces_in_names():
         (mps().removesuffix("ENDATA\n"), "truncated"),
         (mps("QUADOBJ\n x y 1\n y x 1"), "one triangle"),
         (mps("QMATRIX\n x y 1"), "both triangles"),
-        (mps("QCMATRIX r\n x y 1"), "quadratic constraints"),
+        (mps("QCMATRIX r\n x x 1"), "quadratic constraints"),
         (mps("QSECTION r\n x y 1"), "quadratic constraints"),
         (mps("BOUNDS\n UP b x 1\n UP b x 2"), "line 10: .*twice"),
         (mps("BOUNDS\n SC b x 1"), "semi-continuous"),
