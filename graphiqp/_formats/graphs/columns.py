@@ -6,30 +6,24 @@ and the table is refused if its content speaks for others.
 
 import re
 from collections.abc import Sequence
-from itertools import combinations, filterfalse
+from itertools import filterfalse
 
+from graphiqp._formats.graphs.doubts import Content, Ends
 from graphiqp._formats.graphs.draft import COLUMNS, Options
 from graphiqp._formats.graphs.headings import (
-    ATTRIBUTE,
     MEASURE,
-    ROW_ID,
     WEIGHT_HEADING,
     end_pairs,
+    is_no_weight,
     is_source_and_target,
     lettered_columns,
     named_ends,
     twin_columns,
     word,
 )
-from graphiqp._formats.graphs.table import Table, is_missing, is_number
+from graphiqp._formats.graphs.table import Table, is_number
 from graphiqp._formats.graphs.weights import WEIGHT, no_such_weight
 from graphiqp.solver.errors import InputError, brief
-
-Ends = tuple[int, int]
-
-_SAMPLE = 2000
-_WIDTH = 50
-_DATE = re.compile(r"(18|19|20)[0-9]{2}|[0-9]{1,4}([-/.])\w{1,3}\2[0-9]{1,4}.*|[0-9]+:[0-9]{2}.*")
 
 
 def chosen_column(table: Table, names: list[str], choice: int | str) -> int | None:
@@ -63,18 +57,16 @@ def end_columns(table: Table, names: list[str], options: Options) -> Ends:
         return pairs[0]
     if pairs[1:]:
         raise _uncertain(table, names, "several pairs of headings may name the ends")
-    content = _Content(table)
-    ends = pairs[0] if pairs else twin_columns(names) or lettered_columns(names)
-    if ends is None and len(names) > 2 and names[0] in ("", "Unnamed: 0"):
-        ends = 1, 2
-    if ends is None and options.two_mode is not None:
+    named = pairs[0] if pairs else twin_columns(names) or lettered_columns(names)
+    if named is None and len(names) > 2 and names[0] in ("", "Unnamed: 0"):
+        named = 1, 2
+    if named is None and options.two_mode is not None:
         return 0, 1
-    if ends is None and (shared := _beside_the_third(table, content)):
-        return shared
-    headings = names if table.has_header else []
-    if doubt := content.doubt(ends or (0, 1), headings, is_named=ends is not None):
+    content = Content(table, names if table.has_header else [])
+    ends = named or _beside_the_third(table, content) or (0, 1)
+    if doubt := content.doubt(ends, is_named=named is not None):
         raise _uncertain(table, names, doubt)
-    return ends or (0, 1)
+    return ends
 
 
 def _uncertain(table: Table, names: list[str], cause: str) -> InputError:
@@ -86,73 +78,7 @@ def _uncertain(table: Table, names: list[str], cause: str) -> InputError:
     )
 
 
-class _Content:
-    """The distinct cells of each column, and the names among them."""
-
-    def __init__(self, table: Table) -> None:
-        width = min(_WIDTH, max(map(len, table.rows[:_SAMPLE]), default=0))
-        self.rows = [(row + [""] * width)[:width] for row in table.rows[:_SAMPLE]]
-        self.cells = [set(column) - {""} for column in zip(*self.rows, strict=True)]
-        self.names = [set(filter(_is_name, cells)) for cells in self.cells]
-
-    def doubt(self, ends: Ends, headings: list[str], is_named: bool) -> str | None:
-        """What speaks against these two columns."""
-        if len(self.cells) < 3 or max(ends) >= len(self.cells):
-            return None
-        u, v = ends
-        if len(self.cells) > 3 and all(map(_DATE.fullmatch, self.cells[u] | self.cells[v])):
-            return f"columns {u + 1} and {v + 1} hold dates, which may not be the vertices"
-        if not self.names[u] & self.names[v]:
-            for i, j in combinations(range(len(self.cells)), 2):
-                if self._may_be_ends(i, j) and not self._describe(ends, (i, j)):
-                    return f"columns {i + 1} and {j + 1} share names, so they may be the ends"
-        if is_named:
-            return None
-        if self._has_relation():
-            return "the second column may be the kind of the edge, as in SIF (--format sif)"
-        words = [word(heading) for heading in headings[: len(self.cells)]]
-        others = [j for j, text in enumerate(words) if not ATTRIBUTE.fullmatch(text)]
-        if len(others) > 1 and others[:2] != [0, 1]:
-            return f"the column {brief(headings[others[0] == 0])} may hold no vertices"
-        if len(others) > 2 and self._numbers_rows(words[0], others[2]):
-            return f"the column {brief(headings[0])} may only number the rows"
-        return None
-
-    def _may_be_ends(self, i: int, j: int) -> bool:
-        a, b = self.names[i], self.names[j]
-        if len(a | b) < 3 or not 4 * len(a & b) >= min(len(a), len(b)) > 0:
-            return False
-        return 2 * sum(row[i] == row[j] for row in self.rows) < len(self.rows)
-
-    def _describe(self, ends: Ends, pair: Ends) -> bool:
-        """Whether the columns `pair` only give a property of each end, such as its name."""
-        facts = {(row[u], row[i]) for row in self.rows for u, i in zip(ends, pair, strict=True)}
-        return len(facts) == len(dict(facts)) < 2 * len(self.rows)
-
-    def _has_relation(self) -> bool:
-        """Few words stand between two columns of more names, and would make edges repeat."""
-        kinds = self.names[1]
-        repeats = len({(row[0], row[1]) for row in self.rows}) < len(self.rows)
-        few = len(kinds) == 1 or (1 < len(kinds) < 4 and repeats)
-        return few and len(kinds) < len(self.names[2]) and kinds.isdisjoint(self.cells[0])
-
-    def _numbers_rows(self, heading: str, third: int) -> bool:
-        """Unless the second column refers to the first and no other does, as in a tree."""
-        first = [row[0] for row in self.rows]
-        if len(set(first)) < len(first):
-            return False
-        shared = 2 * len(self.cells[1] & self.cells[third]) >= len(self.cells[third]) > 0
-        if ROW_ID.fullmatch(heading):
-            return bool(self.cells[1] & self.cells[third]) or self.cells[1].isdisjoint(first)
-        start = int(first[0]) if re.fullmatch("[0-9]{1,18}", first[0]) else 0
-        return shared and first == [*map(str, range(start, start + len(first)))]
-
-
-def _is_name(cell: str) -> bool:
-    return not (is_number(cell) or is_missing(cell) or _DATE.fullmatch(cell))
-
-
-def _beside_the_third(table: Table, content: _Content) -> Ends | None:
+def _beside_the_third(table: Table, content: Content) -> Ends | None:
     """The third column and the one of the first two that shares its names: "Ada knows Ben"."""
     if len(content.cells) < 3 or not all(row[2:] for row in table.rows):
         return None
@@ -202,10 +128,7 @@ def weight_column(table: Table, names: list[str], ends: Ends, wanted: bool | str
     ):
         return column
     if headings:
-        other = [j for j in numeric if ATTRIBUTE.fullmatch(word(headings[j]))]
-        other = [j for j in other if not MEASURE.fullmatch(word(headings[j]))]
-        other += [j for j in numeric if ROW_ID.fullmatch(word(headings[j]))]
-        numeric = [j for j in numeric if j not in other and (j or headings[j])]
+        numeric = [j for j in numeric if (j or headings[j]) and not is_no_weight(headings[j])]
     if len(numeric) != 1 or (not headings and numeric[0] < max(ends)):
         raise no_such_weight(source, True, choices)
     if headings and headings[numeric[0]] and numeric[0] != column:

@@ -4,7 +4,7 @@ import re
 from itertools import islice
 
 from graphiqp._formats.graphs.graph6 import looks_like_graph6
-from graphiqp._formats.graphs.literal import OPENING
+from graphiqp._formats.graphs.literal import ON_ONE_LINE, OPENING
 from graphiqp._formats.graphs.neighbours import looks_like_lgl
 from graphiqp._formats.graphs.numbered import looks_like_metis
 from graphiqp._formats.graphs.two_lists import two_lists_format
@@ -39,7 +39,7 @@ _OPENINGS = {
     "mtx": r"%+ ?MatrixMarket",
     "konect": r"%[ \t]*(sym|asym|bip)\b",
     "graphml": r"<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|gexf))",
-    "pairs": OPENING.pattern + r"(?![^\n]*[)\]]{2} +\S)",
+    "pairs": rf"{OPENING.pattern}(?![^\n]*[)\]]{{2}} +\S)|{ON_ONE_LINE.pattern}",
     "json": r'\{\s*"|\{\s*$|\[\s*\{',
 }
 _FIRST_STATEMENTS = {

@@ -7,7 +7,14 @@ from itertools import islice
 
 from graphiqp._formats.graphs.columns import chosen_ends
 from graphiqp._formats.graphs.draft import Options
-from graphiqp._formats.graphs.headings import lettered_columns, named_ends, twin_columns, word
+from graphiqp._formats.graphs.headings import (
+    ATTRIBUTE,
+    ROW_ID,
+    lettered_columns,
+    named_ends,
+    twin_columns,
+    word,
+)
 from graphiqp._formats.graphs.table import Table, heads_numbers, is_number
 from graphiqp.solver.errors import brief
 
@@ -99,15 +106,31 @@ def _has_header(table: Table) -> bool:
         return True
     if not body:
         return bool(named_ends(first) or twin_columns(first)) or not all(map(is_number, first[2:]))
-    if any(heads_numbers(first, body, column) for column in range(2, len(first))):
-        return True
     ends = set(first[:2])
+    if words := [first[j] for j in range(2, len(first)) if heads_numbers(first, body, j)]:
+        if named_ends(first) or ends.isdisjoint(_ends(body)):
+            return True
+        if not any(text[0].isalpha() for text in words):
+            return False  # an edge whose weight is mistyped
+        if not any(ATTRIBUTE.fullmatch(word(text)) for text in words):
+            table.source.note(table.lines[0], "read as a header; if it is an edge, set --no-header")
+        return True
     others = (row for row in body if row != first) if named_ends(first) else body
     if not all(ends.isdisjoint(row[:2]) for row in others):
         return False
+    if first[2:] and any(_is_heading(first, body, j) for j in range(len(first))):
+        return True
     if named_ends(first) or all(heads_numbers(first, body, column) for column in (0, 1)):
         return True
     return _lone_first_edge_is_header(table)
+
+
+def _is_heading(first: list[str], body: list[list[str]], column: int) -> bool:
+    """A word like id or type, that its column does not repeat."""
+    is_known = any(known.fullmatch(word(first[column])) for known in (ATTRIBUTE, ROW_ID))
+    return (
+        is_known and word(first[column]) != "no" and all(first[column] not in row for row in body)
+    )
 
 
 def _ends(rows: list[list[str]]) -> Iterator[str]:
@@ -128,7 +151,10 @@ def _lone_first_edge_is_header(table: Table) -> bool:
     if lettered_columns(first) and "" not in stems:
         return True
     alike = all(_stem(name) in stems for name in first[:2])
-    if alike or any(all(uses[cell] == 1 for cell in row[:2]) for row in body):
+    thirds = {row[2] for row in body if row[2:]}
+    heads_kinds = first[2:] and first[2] not in thirds and 1 < 2 * len(thirds) <= len(body)
+    has_peers = any(all(uses[cell] == 1 for cell in row[:2]) for row in body)
+    if alike or (has_peers and not (heads_kinds and not is_number(first[2]))):
         if not alike and table.delimiter:
             table.source.note(table.lines[0], "read as an edge; if it is a header, set --header")
         return False

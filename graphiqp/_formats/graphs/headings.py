@@ -22,15 +22,20 @@ _LETTERS = (("u", "v"), ("i", "j"))
 WEIGHT_HEADING = re.compile(r"(edge|link)?(weights?|wt|w)|gewicht|poids|peso")
 MEASURE = re.compile(r"value|count|freq(uency)?|strength|flow|amount")
 ROW_ID = re.compile(r"(edge|link|row|record|su|uu)?(id|no|nr|num|number|index|key)|edge|link|row")
+_OCCASION = re.compile(r"(date|time)+(stamp)?|year|month|day|type|kind|interaction|relation(ship)?")
 ATTRIBUTE = re.compile(
-    rf"{WEIGHT_HEADING.pattern}|{MEASURE.pattern}|rating|score|cost|length|distance|capacity"
-    r"|(date|time)+(stamp)?|year|month|day|type|kind|interaction|relation(ship)?"
+    rf"{WEIGHT_HEADING.pattern}|{MEASURE.pattern}|{_OCCASION.pattern}"
+    r"|rating|score|cost|length|distance|capacity"
 )
 """A heading of something that an edge has, and not of its ends."""
 
 
 def word(cell: str) -> str:
     return re.sub(r"[\W_]", "", cell.lower())
+
+
+def is_no_weight(heading: str) -> bool:
+    return bool(_OCCASION.fullmatch(word(heading)) or ROW_ID.fullmatch(word(heading)))
 
 
 def end_pairs(header: list[str]) -> list[tuple[int, int]]:

@@ -5,7 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import chain, count, filterfalse
 
-from graphiqp._formats.graphs.columns import Ends, end_columns, headed_weight, weight_column
+from graphiqp._formats.graphs.columns import end_columns, headed_weight, weight_column
+from graphiqp._formats.graphs.doubts import Ends
 from graphiqp._formats.graphs.draft import (
     COLUMNS,
     Draft,
@@ -17,7 +18,12 @@ from graphiqp._formats.graphs.draft import (
 )
 from graphiqp._formats.graphs.headers import take_header
 from graphiqp._formats.graphs.records import weigh_by_name
-from graphiqp._formats.graphs.shapes import check_comments, check_neighbours, check_shape
+from graphiqp._formats.graphs.shapes import (
+    check_comments,
+    check_neighbours,
+    check_shape,
+    check_single_line,
+)
 from graphiqp._formats.graphs.table import TOTALS, Table, is_number, table_of
 from graphiqp._formats.graphs.weights import WEIGHTED, is_weight
 from graphiqp._formats.graphs.written_list import read_written_list
@@ -44,7 +50,9 @@ def edge_list(table: Table, options: Options) -> Draft:
         raise source.cut_short("its first edge, as lines that begin with # or % are comments")
     if draft := _counted_list(table, options):
         return draft
-    if table.rows[1:] and table.rows[-1][0].lower() in TOTALS and table.rows[-1][1:2] == [""]:
+    if not options.columns:
+        check_single_line(table)
+    if table.rows[1:] and _is_total(*table.rows[-2:]):
         table.rows.pop()
         source.note(table.lines.pop(), "skipped the row of totals")
     names = take_header(table, options)
@@ -58,6 +66,11 @@ def edge_list(table: Table, options: Options) -> Draft:
     draft = _draft(table, ends, bool(options.two_mode))
     _weigh(draft, table, names, ends, options)
     return draft
+
+
+def _is_total(above: list[str], row: list[str]) -> bool:
+    is_short = len(above) > len(row) == 2 and is_number(row[1]) and not is_number(above[1])
+    return row[0].lower() in TOTALS and (row[1:2] == [""] or is_short)
 
 
 def _draft(table: Table, ends: Ends, two_mode: bool) -> Draft:

@@ -11,6 +11,7 @@ from graphiqp._formats.source import Source
 from graphiqp.solver.errors import brief
 
 OPENING = re.compile(r"\s*(?:\w+ *= *|\w*View\()?(?:\[\s*(?=[(\[])|\{\s*(?=\())")
+ON_ONE_LINE = re.compile(r"\s*(?=(\([^()\n]+\)[, ]*){3,}+\s*\Z)")
 _STRING = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _ROW = re.compile(rf"""[(\[]((?:{_STRING}|\([^()]*\)|[^()\[\]'"])*+)[)\]]\s*,?\s*""")
 _CELL = re.compile(rf"""\s*({_STRING}|(?:\([^()]*\)|[^,'"])++)\s*(?:,|\Z)""")
@@ -20,7 +21,7 @@ _NUMPY = re.compile(r"np\.\w+\((.*)\)")
 def read_literal(source: Source, options: Options) -> Iterator[Draft]:
     """In messages each pair counts as a line, as the file may have only one."""
     text, table = source.text, Table(source, ",")
-    opening = OPENING.match(text)
+    opening = OPENING.match(text) or ON_ONE_LINE.match(text)
     at, texts = opening.end() if opening else 0, []
     while row := _ROW.match(text, at):
         texts.append(row[0])
@@ -32,7 +33,8 @@ def read_literal(source: Source, options: Options) -> Iterator[Draft]:
         table.lines.append(line)
         table.rows.append([_cell(cell.strip()) for cell in cells] or [""])
         at = row.end()
-    if not opening or text[at:].strip() not in ("]", "}", "])", "];"):
+    endings = ("]", "}", "])", "];") if opening and opening[0].strip() else ("",)
+    if not texts or text[at:].strip() not in endings:
         if not text[at:].strip():
             raise source.cut_short("its last bracket")
         found = brief(text[at : at + 60])

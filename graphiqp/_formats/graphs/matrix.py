@@ -79,8 +79,10 @@ def _is_matrix(table: Table, options: Options) -> bool:
 
 
 def _has_numbered_columns(table: Table) -> bool:
-    """Without its index, pandas writes a matrix under the row 0, 1, 2, ..."""
+    """Without its index, pandas writes a matrix under the row 0, 1, 2, ... or under its ids."""
     first, body = table.rows[0], table.rows[1:_SAMPLE]
+    if _are_ids(first) and len(table.rows) == len(first) + 1 and _is_adjacency(table.rows[1:]):
+        return True
     if len(first) < 3 or first != [*map(str, range(len(first)))]:
         return False
     square_with_it = len(table.rows) == len(first)
@@ -121,13 +123,19 @@ def _has_gaps(body: list[list[str]]) -> bool:
     return len(set(gaps) - {0}) > 1 and (small or 5 * gaps.count(1) > len(body) > 0)
 
 
+def _is_adjacency(rows: list[list[str]]) -> bool:
+    """Symmetric, with an empty diagonal."""
+    if any(len(row) != len(rows) or _is_set(row[i]) is not False for i, row in enumerate(rows)):
+        return False
+    return rows == [list(column) for column in zip(*rows, strict=True)]
+
+
 def _is_bare_matrix(rows: list[list[str]]) -> bool:
     width = len(rows[0])
     if width < 3 or any(len(row) != width for row in rows):
         return False
     marks = [[bool(_is_set(cell)) for cell in row] for row in rows]
-    symmetric = rows == [list(column) for column in zip(*rows, strict=True)]
-    if symmetric and not any(marks[i][i] for i in range(width)):
+    if _is_adjacency(rows):
         return True
     binary = all(not _is_set(cell) or not is_weight(cell) for row in rows for cell in row)
     pairs = {frozenset(row[:2]) for row in rows if row[0] != row[1]}
@@ -191,7 +199,9 @@ def _frame(table: Table, header: bool | None) -> tuple[list[str], list[str], lis
     width = len(table.rows[0]) if table.rows else 0
     if columns and width == len(columns) + 1:
         columns = ["", *columns]
-    named = any(map(_is_name, starts)) or (bool(columns) and (not columns[0] or _are_ids(starts)))
+    named = any(map(_is_name, starts)) or (
+        bool(columns) and (not columns[0] or (_are_ids(starts) and not _is_adjacency(table.rows)))
+    )
     width = len(columns) or width
     for line, row in zip(table.lines, table.rows, strict=True):
         if len(row) < width or any(row[width:]):

@@ -2,15 +2,29 @@
 
 import re
 
-from graphiqp._formats.graphs.columns import Ends
+from graphiqp._formats.graphs.doubts import Ends
 from graphiqp._formats.graphs.draft import COLUMNS, Options
 from graphiqp._formats.graphs.headings import named_ends
-from graphiqp._formats.graphs.table import Table, is_number
+from graphiqp._formats.graphs.table import HASHED_ROW, Table, is_number
 from graphiqp.solver.errors import brief
 
 _ADJLIST = "for lists of neighbours set --format adjlist"
 _SAMPLE = 2000
 _MARKED_ROW = re.compile(r"^[ \t]*([#%][^\s#%].*)", re.M)
+
+
+def check_single_line(table: Table) -> None:
+    row = table.rows[0]
+    paired = len(row) > 2 and all(re.fullmatch(r"\W*\w+[^\w.]+\w+\W*", cell) for cell in row)
+    if (
+        not table.rows[1:]
+        and (len(row) > 3 or paired)
+        and not named_ends(row + table.commented_header)
+    ):
+        raise table.source.error(
+            table.lines[0],
+            f"all stands on one line; write one edge a line, or for one edge set {COLUMNS}",
+        )
 
 
 def check_shape(table: Table, ends: Ends, *, is_chosen: bool = False) -> None:
@@ -38,17 +52,13 @@ def check_shape(table: Table, ends: Ends, *, is_chosen: bool = False) -> None:
         return
     if len(table.rows) == 2 and min(widths) > 3 and last == 1 and not table.has_header:
         source.note(0, "each of the two rows is one edge; if each column is, transpose them")
-    if len(widths) > 1 and not table.delimiter:
+    if len(widths) > 1 and not (table.delimiter and table.has_header):
         source.note(0, f"rows differ in length; {_ADJLIST}")
 
 
 def check_neighbours(table: Table, names: list[str], ends: Ends, options: Options) -> None:
     """Refuse rows with more vertices than two, of which the others would be lost."""
     rows, line = table.rows[:_SAMPLE], table.lines[0]
-    if len(rows) == 1 and len(rows[0]) > 3 and not names:
-        raise table.source.error(
-            line, f"all stands on one line; write one edge a line, or for one edge set {COLUMNS}"
-        )
     vertices = {row[j] for row in rows for j in ends}
     for at, row in zip(table.lines, rows, strict=False):
         parts = re.split(r" *[,;|] *", row[ends[1]])
@@ -65,7 +75,8 @@ def check_neighbours(table: Table, names: list[str], ends: Ends, options: Option
     once_each = len({row[0] for row in rows}) == len(rows)
     if all(map(is_number, others)):
         numbered = all(map(str.isdigit, others | vertices)) and not (names or options.weight)
-        listed = numbered and uneven and once_each and bool(others & vertices)
+        listed = numbered and once_each and bool(others & vertices)
+        listed &= uneven or (len(rows) > 3 and _is_mutual(rows))
     else:
         words = {cell for cell in others if not is_number(cell)}
         listed = (once_each or not names) and 3 * len(words & vertices) >= len(words)
@@ -76,9 +87,14 @@ def check_neighbours(table: Table, names: list[str], ends: Ends, options: Option
         )
 
 
+def _is_mutual(rows: list[list[str]]) -> bool:
+    arcs = {(row[0], v) for row in rows for v in row[1:]}
+    return all(u != v and (v, u) in arcs for u, v in arcs)
+
+
 def check_comments(table: Table, ends: Ends) -> None:
     """A comment like "#tea Ada" may be an edge to a hashtag, or an edge that was switched off."""
-    source, vertices = table.source, set[str]()
+    source, vertices, marked = table.source, set[str](), []
     if "#" not in source.text and "%" not in source.text:
         return
     for found in _MARKED_ROW.finditer(source.text):
@@ -87,9 +103,13 @@ def check_comments(table: Table, ends: Ends) -> None:
             continue
         vertices = vertices or {other[j] for other in table.rows for j in ends}
         name, is_known = row[0][1:], not vertices.isdisjoint(row[j] for j in ends)
-        if row[0] in vertices or (is_known and name not in vertices and not is_number(name)):
+        is_new = name not in vertices and not is_number(name)
+        marked += [found.start()] * is_new
+        if row[0] in vertices or (is_new and (is_known or (marked[1:] and not table.rows[1:]))):
             raise source.error(
                 source.line_at(found.start()),
                 f"{brief(row[0])} may begin a comment or name a vertex; put a space after the"
                 f" {row[0][0]}, or quote the name",
             )
+    if marked[1:] and table.delimiter and HASHED_ROW not in source.notices:
+        source.note(source.line_at(marked[0]), HASHED_ROW)

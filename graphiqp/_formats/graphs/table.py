@@ -13,6 +13,7 @@ from graphiqp._formats.source import Source
 from graphiqp.solver.errors import brief
 
 TOTALS = ("total", "totals", "sum", "grand total")
+HASHED_ROW = "a row that begins with # is a comment; quote the name to keep it"
 _DELIMITERS = "\t;,|"
 _SAMPLE = 200
 _MAX_TITLES = 10
@@ -100,7 +101,7 @@ def _data_lines(source: Source) -> list[tuple[int, str]]:
         if trimmed and trimmed[0] not in "#%" and not trimmed.startswith(("// ", '"# ', "```")):
             lines.append((line, text))
         elif re.match(r"#[^\s#]+[,;\t]" if lines else r"#\w+[,;\t ]#\w", trimmed):
-            source.note(line, "a row that begins with # is a comment; quote the name to keep it")
+            source.note(line, HASHED_ROW)
     return lines
 
 

@@ -41,8 +41,11 @@ def exact_weights(source: Source, cells: Sequence[Cell], semicolons: bool) -> li
     """One decimal mark holds for the whole file. A missing weight counts 1."""
     lines = {text: line for line, text in reversed(cells)}
     if "" in lines:
-        missing = "an edge without a weight counts 1" if len(lines) > 1 else "every weight is 1"
-        source.note(lines.pop(""), missing)
+        line = lines.pop("")
+        if lines:
+            source.note(line, "an edge without a weight counts 1")
+        else:
+            source.note(0, "has no weights, so each edge counts 1")
     texts = {text.replace("−", "-"): line for text, line in reversed(lines.items())}
     mark = _decimal_mark(source, texts, semicolons)
     plain = str.maketrans({**dict.fromkeys(".,'\u2019 \xa0\u202f\u2009"), mark: ".", "−": "-"})
