@@ -64,15 +64,15 @@ def sheet_text(data: bytes, archive: zipfile.ZipFile, refuse: Refusal) -> tuple[
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            filled = [sheet for sheet in shown if any(map(any, _rows(sheet, refuse)))]
+            filled = [sheet for sheet in shown if any(row[1:] for row in _rows(sheet, refuse))]
             named = [sheet for sheet in filled if _EDGE_SHEET.fullmatch(sheet.title.strip())]
             if len(named or filled) > 1:
                 titles = brief(", ".join(sheet.title for sheet in filled), 100)
                 raise refuse(
-                    f"several sheets hold data ({titles}); name one 'edges', or save it as CSV"
+                    f"several sheets hold tables ({titles}); name one 'edges', or save it as CSV"
                 )
             if not filled:
-                return "", None
+                raise refuse("no sheet holds two columns; put each end of an edge in its own cell")
             return _text((named or filled)[0], refuse), named[0].title if filled[1:] else None
     except (InputError, MemoryError):
         raise

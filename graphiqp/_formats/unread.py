@@ -20,7 +20,7 @@ _GRAPHS = {
     "a VNA file": ("vna", r"\*(node|tie) (data|properties)"),
     "a GXL file": ("gxl", r"(?s)<.*<gxl\b"),
     "an XGMML file": ("xgmml", r"(?s)<.*/XGMML"),
-    "a TSPLIB file": ("tsp hcp atsp", r"(.*:.*\n)*TYPE *: *(A?TSP|HCP)\b"),
+    "a TSPLIB file": ("tsp hcp atsp", r"([^:\n]*:.*\n)*TYPE *: *(A?TSP|HCP)\b"),
     "a SteinLib file": ("stp", r"33D32945 STP"),
     "a Mermaid diagram": ("mmd", r"(graph|flowchart) (TD|TB|LR|RL|BT);?\n.*--"),
     "a matrix as R prints it": ("", r"(.*\n)?\[1,\]\s"),
@@ -36,7 +36,7 @@ _MODELS = {
     "an AMPL, GMPL or ZIMPL model": ("mod gmpl zpl", r"(#.*\n)*+(var|param|set) .*;"),
     "in lp_solve's dialect of LP": (
         "",
-        r"/[*/]|(min|max)(imi[sz]e)? *:[^;\\]*;(?!(?s:.*)\nend\n)",
+        r"/[*/](?s:.*);|(min|max)(imi[sz]e)? *:[^;\\]*;(?!(?s:.*)\nend\n)",
     ),
 }
 

@@ -12,7 +12,7 @@ from graphiqp._formats.source import Source
 from graphiqp.solver.errors import InputError, brief
 
 _TOKEN = re.compile(
-    r"""(?P<skipped>\s+?|//.*|^[ \t]*\#.*|/\*(?s:.*?)(?:\*/|\Z))
+    r"""(?P<skipped>^[ \t]*\#.*|\n|[^\S\n]+|//.*|/\*(?s:.*?)(?:\*/|\Z))
     |"(?P<quoted>(?:[^"\\]|\\(?s:.))*+)"
     |(?P<word>-?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?(?![\w.])|[\w\x80-\U0010ffff]++(?!\.))
     |(?P<symbol>--|->|\S)""",

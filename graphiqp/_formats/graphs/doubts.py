@@ -15,7 +15,7 @@ Ends = tuple[int, int]
 
 _SAMPLE = 2000
 _WIDTH = 50
-_DATE = re.compile(r"[0-9]{1,4}([-/.])\w{1,3}\1[0-9]{2,4}([T ].*)?|[0-9]{1,2}(:[0-9]{2}){2}")
+DATE = re.compile(r"[0-9]{1,4}([-/.])\w{1,3}\1[0-9]{2,4}([T ].*)?|[0-9]{1,2}(:[0-9]{2}){2}")
 _YEAR = re.compile(r"(18|19|20)[0-9]{2}")
 
 
@@ -37,7 +37,7 @@ class Content:
         if width < 3 or max(ends) >= width:
             return None
         if width > 3 and all(
-            self._holds(j, _DATE) or (is_named and self._holds(j, _YEAR)) for j in ends
+            self._holds(j, DATE) or (is_named and self._holds(j, _YEAR)) for j in ends
         ):
             return f"columns {u + 1} and {v + 1} hold dates, which may not be the vertices"
         if not self.names[u] & self.names[v]:
@@ -62,7 +62,7 @@ class Content:
         cells = [row[column] for row in self.rows]
         start = int(cells[0]) if re.fullmatch("[0-9]{1,18}", cells[0]) else 0
         counts = cells == [*map(str, range(start, start + len(cells)))]
-        return counts or self._holds(column, _DATE) or self._holds(column, _YEAR)
+        return counts or self._holds(column, DATE) or self._holds(column, _YEAR)
 
     def _share(self, i: int, j: int) -> int:
         return len(self.cells[i] & self.cells[j])
@@ -91,7 +91,7 @@ class Content:
         left_out = [k for k in ends if k not in pair]
         if len(left_out) != 1 or self._share(*ends):
             return False
-        is_dated = self._holds(left_out[0], _DATE)
+        is_dated = self._holds(left_out[0], DATE)
         is_other = self.names[left_out[0]] or self._holds(left_out[0], _YEAR) > self._holds(
             i, _YEAR
         )
@@ -126,4 +126,4 @@ class Content:
 
 
 def _is_name(cell: str) -> bool:
-    return not (is_number(cell) or is_missing(cell) or _DATE.fullmatch(cell))
+    return not (is_number(cell) or is_missing(cell) or DATE.fullmatch(cell))

@@ -1,11 +1,13 @@
 """Whether a list's first row names its columns."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
 from graphiqp._formats.graphs.columns import chosen_ends
+from graphiqp._formats.graphs.doubts import DATE
 from graphiqp._formats.graphs.draft import Options
 from graphiqp._formats.graphs.headings import (
     ATTRIBUTE,
@@ -15,7 +17,7 @@ from graphiqp._formats.graphs.headings import (
     twin_columns,
     word,
 )
-from graphiqp._formats.graphs.table import Table, heads_numbers, is_number
+from graphiqp._formats.graphs.table import Table, heads_numbers, is_missing, is_number
 from graphiqp.solver.errors import brief
 
 _ENOUGH_ROWS = 20
@@ -110,7 +112,7 @@ def _has_header(table: Table) -> bool:
     if words := [first[j] for j in range(2, len(first)) if heads_numbers(first, body, j)]:
         if named_ends(first) or ends.isdisjoint(_ends(body)):
             return True
-        if not any(text[0].isalpha() for text in words):
+        if all(re.search(r"^\W|\b[0-9]", text) for text in words):
             return False  # an edge whose weight is mistyped
         if not any(ATTRIBUTE.fullmatch(word(text)) for text in words):
             table.source.note(table.lines[0], "read as a header; if it is an edge, set --no-header")
@@ -126,11 +128,13 @@ def _has_header(table: Table) -> bool:
 
 
 def _is_heading(first: list[str], body: list[list[str]], column: int) -> bool:
-    """A word like id or type, that its column does not repeat."""
-    is_known = any(known.fullmatch(word(first[column])) for known in (ATTRIBUTE, ROW_ID))
-    return (
-        is_known and word(first[column]) != "no" and all(first[column] not in row for row in body)
-    )
+    """A word like id or type that no row repeats, or any word above dates."""
+    text = first[column]
+    is_known = any(known.fullmatch(word(text)) for known in (ATTRIBUTE, ROW_ID))
+    if is_known and word(text) != "no":
+        return all(text not in row for row in body)
+    is_word = text[:1].isalpha() and not is_missing(text)
+    return is_word and all(row[column:] and DATE.fullmatch(row[column]) for row in body[:100])
 
 
 def _ends(rows: list[list[str]]) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import chain, count, filterfalse
+from itertools import count, filterfalse
 
 from graphiqp._formats.graphs.columns import end_columns, headed_weight, weight_column
 from graphiqp._formats.graphs.doubts import Ends
@@ -17,6 +17,7 @@ from graphiqp._formats.graphs.draft import (
     two_mode_labels,
 )
 from graphiqp._formats.graphs.headers import take_header
+from graphiqp._formats.graphs.names import note_odd_names, one_spelling
 from graphiqp._formats.graphs.records import weigh_by_name
 from graphiqp._formats.graphs.shapes import (
     check_comments,
@@ -32,9 +33,7 @@ from graphiqp._formats.source import Source
 from graphiqp.solver.rationals import from_text
 
 _FLOATING_ID = re.compile(r"[0-9]{1,18}\.(0|00|0000+)|[0-9](\.[0-9]{1,30})?[eE]\+[0-9]{2}")
-_MISSING = ("NA", "NaN", "nan", "NULL", "#N/A")
 _ZERO = re.compile(r"[+-]?[.,]?0[0.,]*([eE][+-]?[0-9]+)?")
-_INVISIBLE = str.maketrans("\xa0\u2007\u2009\u202f", "    ", "\xad\u200b\u200e\u200f\u2060")
 _ENTRY = re.compile(r"""['"]([^'"]*)['"]: *((?:[\w.]+\([^()]*\)|'[^']*'|"[^"]*"|[^,])*+)""")
 _WRAPPED = re.compile(r"""(?:np\.\w+|Decimal|Fraction)\('?([^()']*)'?\)|['"](.*)['"]""")
 
@@ -74,28 +73,16 @@ def _is_total(above: list[str], row: list[str]) -> bool:
 
 
 def _draft(table: Table, ends: Ends, two_mode: bool) -> Draft:
-    tails, heads = (_whole([row[column] for row in table.rows]) for column in ends)
-    if not table.source.text.isascii():
-        tails, heads = _one_spelling(table.source, tails, heads)
+    columns = [_whole([row[column] for row in table.rows]) for column in ends]
+    tails, heads = one_spelling(table.source, columns)
     left = defaultdict[str, int](count().__next__)
     right = defaultdict[str, int](count().__next__) if two_mode else left
     edges = list(zip(map(left.__getitem__, tails), map(right.__getitem__, heads), strict=True))
-    if missing := [name for name in _MISSING if name in left or name in right]:
-        table.source.note(0, f"{missing[0]} is read as a vertex, though it may mean a missing one")
+    note_odd_names(table.source, {**left, **right} if two_mode else left)
     if two_mode:
         edges = [(u, len(left) + v) for u, v in edges]
         return Draft(two_mode_labels([*left], [*right]), edges, len(left))
     return Draft(plain_labels(left), edges)
-
-
-def _one_spelling(source: Source, *columns: list[str]) -> list[list[str]]:
-    """Names that differ only in a no-break space or an invisible mark are one name."""
-    names = {name: name.translate(_INVISIBLE) for name in set(chain(*columns))}
-    spellings = Counter(names.values())
-    same = {name: plain for name, plain in names.items() if spellings[plain] > 1}
-    if same:
-        source.note(0, "names that differ only in no-break or invisible spaces are one vertex")
-    return [[same.get(name, name) for name in column] for column in columns]
 
 
 def _weigh(draft: Draft, table: Table, names: list[str], ends: Ends, options: Options) -> None:

@@ -7,6 +7,7 @@ from itertools import accumulate, chain, islice
 from graphiqp._formats.graphs.draft import Draft, Options, places, plain_labels
 from graphiqp._formats.graphs.headings import named_ends
 from graphiqp._formats.graphs.lists import dictionaries
+from graphiqp._formats.graphs.names import note_odd_names, one_spelling
 from graphiqp._formats.graphs.numbered import one_way
 from graphiqp._formats.graphs.records import weigh_by_name
 from graphiqp._formats.graphs.table import Table, is_number, table_of
@@ -15,9 +16,11 @@ from graphiqp._formats.source import Source
 from graphiqp.solver.errors import brief
 
 
-def _stars(rows: list[list[str]], *, mirrored: bool = False) -> Draft:
+def _stars(source: Source, rows: list[list[str]], *, mirrored: bool = False) -> Draft:
     """Each row is a vertex and its neighbours."""
+    rows = one_spelling(source, rows)
     place = places(chain.from_iterable(rows))
+    note_odd_names(source, place)
     edges = [(place[row[0]], place[v]) for row in rows for v in row[1:]]
     return Draft(plain_labels(place), edges, mirrored=mirrored)
 
@@ -31,7 +34,7 @@ def read_adjacency_list(source: Source, options: Options) -> Iterator[Draft]:
         [cell for cell in row if cell and cell != ":"] for row in table.rows[bool(options.header) :]
     ]
     if rows := [[row[0].removesuffix(":"), *row[1:]] for row in rows if row]:
-        yield _stars(rows, mirrored=True)
+        yield _stars(source, rows, mirrored=True)
 
 
 def _multiline(table: Table, options: Options) -> Draft:
@@ -46,7 +49,7 @@ def _multiline(table: Table, options: Options) -> Draft:
         source.require_count(line, "neighbours", degree, len(found))
         rows.append([" ".join(row[:-1]), *(" ".join(cells) for _, cells in found)])
         lines += [at for at, _ in found]
-    draft = _stars(rows)
+    draft = _stars(source, rows)
     weigh_by_name(source, draft, dictionaries(table, lines), options)
     return draft
 
@@ -57,9 +60,8 @@ def read_sif(source: Source, options: Options) -> Iterator[Draft]:
     delimiter = "\t" if any("\t" in text for _, text in lines) else " "
     rows = []
     for line, text in lines[bool(options.header) :]:
-        if len(cells := [*filter(None, map(str.strip, text.split(delimiter)))]) == 2 or (
-            len(cells) == 1 and len(re.split("[,;]", text)) > 2
-        ):
+        cells = [cell.strip() for cell in text.split(delimiter) if cell.strip()]
+        if len(cells) == 2 or (len(cells) == 1 and len(re.split("[,;]", text)) > 2):
             raise source.error(
                 line,
                 f"expected a vertex, a relation and its targets between tabs or spaces, not"
@@ -70,7 +72,7 @@ def read_sif(source: Source, options: Options) -> Iterator[Draft]:
         source.note(lines[0][0], "skipped as a header; if it is an edge, set --no-header")
         del rows[0]
     if rows:
-        yield _stars(rows)
+        yield _stars(source, rows)
 
 
 def looks_like_lgl(head: Source) -> bool:
@@ -102,7 +104,7 @@ def read_lgl(source: Source, options: Options) -> Iterator[Draft]:
             raise source.error(
                 line, f"expected '# vertex', or a neighbour and its weight, not {brief(text)}"
             )
-    draft = _stars(rows)
+    draft = _stars(source, rows)
     for cell in weights:
         draft.weigh(options, *cell)
     yield draft

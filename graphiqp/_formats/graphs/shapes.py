@@ -15,7 +15,7 @@ _MARKED_ROW = re.compile(r"^[ \t]*([#%][^\s#%].*)", re.M)
 
 def check_single_line(table: Table) -> None:
     row = table.rows[0]
-    paired = len(row) > 2 and all(re.fullmatch(r"\W*\w+[^\w.]+\w+\W*", cell) for cell in row)
+    paired = len(row) > 2 and all(re.fullmatch(r"\W*\w+ ?[-,:>]+ ?\w+\W*", cell) for cell in row)
     if (
         not table.rows[1:]
         and (len(row) > 3 or paired)

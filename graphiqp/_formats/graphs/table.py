@@ -218,7 +218,7 @@ def _drop_rows_above_header(table: Table, headings: set[str]) -> None:
         if not above or any(all(map(is_number, title[:2])) for title in above):
             return
         body = (other for other in table.rows[size + 1 :] if other != row)
-        unused = {*words, *row[:2]} - {""}
+        unused = {*words, *(row[:2] if row[0] else ())}
         if below and all(unused.isdisjoint(other) for other in body):
             _skip(table, size)
         return
@@ -227,7 +227,8 @@ def _drop_rows_above_header(table: Table, headings: set[str]) -> None:
 def _begins_body(table: Table, at: int) -> bool:
     """Whether row `at` heads a column of numbers, or follows prose that only holds a comma."""
     row, below = table.rows[at], table.rows[at + 1 : _SAMPLE]
-    for j in range(2, len(row)):
+    is_wider = sum(map(bool, table.rows[at - 1])) < sum(map(bool, row))
+    for j in range(0 if is_wider else 2, len(row)):
         is_first = not any(title[j:] and is_number(title[j]) for title in table.rows[:at])
         if is_first and len(below) > 1 and heads_numbers(row, below, j):
             return True

@@ -43,7 +43,9 @@ def two_lists_format(source: Source) -> str | None:
     joined = any(row[1:] and row[1] != row[0] and row[1] in ids for _, row in nodes)
     declared = all(row[1:] and ids.issuperset(row[:2]) for _, row in edges)
     worded = all(row[0].isdigit() and not "".join(row[1:2]).isdigit() for _, row in nodes)
-    return "tgf" if (declared and not joined) or (worded and edges[0][1][0] in ids) else None
+    return (
+        "tgf" if (declared and not joined) or (worded and ids.issuperset(edges[0][1][:2])) else None
+    )
 
 
 def read_tgf(source: Source, options: Options) -> Iterator[Draft]:

@@ -1,7 +1,12 @@
-"""One graph and one model in every format, and a way to damage them."""
+"""One graph and one model in every format, and ways to read and to damage them."""
+
+import io
+import warnings
 
 import networkx as nx
 from hypothesis import strategies as st
+
+from graphiqp import read_graph
 
 PAW = nx.Graph([(1, 2), (1, 3), (2, 3), (3, 4)])
 PAWS = {
@@ -25,6 +30,21 @@ PAWS = {
     "metis": "4 4\n2 3\n1 3\n1 2 4\n3\n",
     "graph6": ">>graph6<<Cx\n",
     "sparse6": nx.to_sparse6_bytes(PAW, header=False).decode(),
+    "dot": '// a paw\ngraph paw {\n "é a" -- b -- c [color=red];\n c -- {"é a" d}\n}\n',
+    "gexf": "<gexf>\n<graph>\n<nodes>\n"
+    + "".join(f'<node id="{v}" label="é{v}"/>\n' for v in PAW)
+    + "</nodes>\n<edges>\n"
+    + "".join(f'<edge source="{u}" target="{v}"/>\n' for u, v in PAW.edges)
+    + "</edges>\n</graph>\n</gexf>\n",
+    "node-link": '{"nodes": [{"id": "é"}, {"id": 2}, {"id": 3}, {"id": 4}],\n"links": [\n'
+    '{"source": "é", "target": 2}, {"source": "é", "target": 3},\n'
+    '{"source": 2, "target": 3}, {"source": 3, "target": 4}]}\n',
+    "lgl": "# é\nb 2\nc 1\n# b\nc 1\n# c\nd 5\n",
+    "tgf": "1 Zoë Lee\n2 Ben\n3 Cy\n4 Di\n#\n1 2\n1 3 likes\n2 3\n3 4\n",
+    "rome": "1 0\n2 0\n3 0\n4 0\n#\n1 0 1 2\n2 0 1 3\n3 0 2 3\n4 0 3 4\n",
+    "petit": "4\n4\n2 3 2 1\n1 2 0 2 3 0 1 1 -1\n0 2 5 7 8\n",
+    "pairs": "[('é', 'b'), ('é', 'c'),\n ('b', 'c'), ('c', 'd, e')]\n",
+    "multiline": "a 2\nb {}\nc {'weight': 2}\nb 1\nc {}\nc 1\nd {}\nd 0\n",
 }
 
 MODELS = {
@@ -137,3 +157,24 @@ def damaged(draw, text):
         patch = draw(st.sampled_from([b"", b"", content[copy : copy + 12], *_DEBRIS]))
         content = content[:start] + patch + content[start + length :]
     return content
+
+
+def read(content, **options):
+    return read_graph(
+        io.BytesIO(content.encode() if isinstance(content, str) else content), **options
+    )
+
+
+def edge_set(G):
+    return set(map(frozenset, G.edges))
+
+
+def pairs(text):
+    return {frozenset(pair.split("-")) for pair in text.split(",")}
+
+
+def notices(content, **options):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        read(content, **options)
+    return [str(warning.message) for warning in caught]

@@ -1,8 +1,8 @@
 import bz2
 import gzip
 import io
+import json
 import lzma
-import warnings
 from pathlib import Path
 
 import igraph
@@ -15,31 +15,10 @@ from hypothesis import strategies as st
 from graphiqp import InputError, TypeGraph, read_graph, read_graphs
 from graphiqp._formats import limits
 from graphiqp._formats.graphs import graph_text
-from tests.graphiqp.formats.samples import PAW, PAWS, damaged
+from tests.graphiqp.formats.samples import PAW, PAWS, damaged, edge_set, notices, pairs, read
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 VERSION_1 = Path(__file__).parent / "version_1"
-
-
-def read(content, **options):
-    return read_graph(
-        io.BytesIO(content.encode() if isinstance(content, str) else content), **options
-    )
-
-
-def edge_set(G):
-    return set(map(frozenset, G.edges))
-
-
-def pairs(text):
-    return {frozenset(pair.split("-")) for pair in text.split(",")}
-
-
-def notices(content, **options):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        read(content, **options)
-    return [str(warning.message) for warning in caught]
 
 
 @st.composite
@@ -76,7 +55,7 @@ def test_every_format_is_recognised_however_it_was_saved(name):
         assert (list(G), edge_set(G)) == (list(clean), edge_set(clean)), how
 
 
-@pytest.mark.parametrize("name", sorted(set(PAWS) - {"graph6", "sparse6"}))
+@pytest.mark.parametrize("name", sorted(set(PAWS) - {"graph6", "sparse6", "node-link"}))
 def test_keywords_take_any_case(name):
     assert nx.is_isomorphic(read(PAWS[name].upper().replace("<?XML VERSION", "<?xml version")), PAW)
 
@@ -326,11 +305,15 @@ def test_reads_what_networkx_and_scipy_write(G):
         nx.write_gml,
         nx.write_graphml,
         nx.write_pajek,
+        nx.write_gexf,
     ):
         stream = io.BytesIO()
         write(G, stream)
         found = read(stream.getvalue())
         assert (list(found), edge_set(found)) == (list(G), edge_set(G)), write
+    for data in (nx.node_link_data(G, edges="links"), nx.cytoscape_data(G)):
+        found = read(json.dumps(data))
+        assert (list(found), edge_set(found)) == (list(G), edge_set(G))
     if G.size():
         assert edge_set(read("\n".join(nx.generate_edgelist(G)))) == edge_set(G)
         stream = io.BytesIO()
@@ -338,7 +321,9 @@ def test_reads_what_networkx_and_scipy_write(G):
         assert edge_set(read(stream.getvalue())) == {frozenset((u + 1, v + 1)) for u, v in G.edges}
 
 
-@pytest.mark.parametrize("format", ["gml", "graphml", "pajek", "ncol", "edgelist", "adjacency"])
+@pytest.mark.parametrize(
+    "format", ["gml", "graphml", "pajek", "ncol", "edgelist", "adjacency", "dot", "lgl"]
+)
 def test_reads_what_igraph_writes(tmp_path, format):
     G = igraph.Graph.Famous("Zachary")
     G.write(str(tmp_path / "graph"), format=format)
@@ -371,7 +356,8 @@ def test_version_1_files_still_read():
 def test_damaged_files_raise_only_input_error(name, data):
     text = PAWS.get(name) or (VERSION_1 / "type_graph.json").read_text()
     try:
-        found = list(read_graphs(io.BytesIO(data.draw(damaged(text)))))
+        content = io.BytesIO(data.draw(damaged(text)))
+        found = list(read_graphs(content, weight=data.draw(st.booleans())))
     except InputError as error:
         assert str(error).startswith("<file>") and str(error).isprintable()
     else:
