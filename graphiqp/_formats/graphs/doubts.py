@@ -36,9 +36,7 @@ class Content:
         (u, v), width = ends, len(self.cells)
         if width < 3 or max(ends) >= width:
             return None
-        if width > 3 and all(
-            self._holds(j, DATE) or (is_named and self._holds(j, _YEAR)) for j in ends
-        ):
+        if self._are_dates(ends, is_named=is_named):
             return f"columns {u + 1} and {v + 1} hold dates, which may not be the vertices"
         if not self.names[u] & self.names[v]:
             for pair in combinations(self.candidates, 2):
@@ -53,6 +51,16 @@ class Content:
         if ends == (0, 1) and len(self.candidates) > 2 and self._numbers_rows(self.candidates[2]):
             return "the first column may only number the rows"
         return None
+
+    def _are_dates(self, ends: Ends, *, is_named: bool) -> bool:
+        """And two other columns are of one sort. Years may be ids, unless headed like a period."""
+        if not all(self._holds(j, DATE) or (is_named and self._holds(j, _YEAR)) for j in ends):
+            return False
+        others = [j for j in self.candidates if j not in ends and not self._holds(j, DATE)]
+        return any(
+            bool(self.names[i]) == bool(self.names[j]) and not self._describe(ends, (i, j))
+            for i, j in combinations(others, 2)
+        )
 
     def _holds(self, column: int, pattern: re.Pattern[str]) -> bool:
         return all(map(pattern.fullmatch, self.cells[column]))
@@ -101,7 +109,7 @@ class Content:
     def _describe(self, ends: Ends, pair: Ends) -> bool:
         """Whether the columns `pair` only give a property of each end, such as its name."""
         facts = {(row[u], row[i]) for row in self.rows for u, i in zip(ends, pair, strict=True)}
-        is_function = len(facts) == len(dict(facts)) < 2 * len(self.rows)
+        is_function = len(facts) == len(dict(facts)) <= 1.5 * len(self.rows)
         return is_function and not {*ends} & {*pair}
 
     def _has_relation(self) -> bool:
