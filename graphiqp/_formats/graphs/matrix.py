@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from graphiqp._formats.graphs.draft import (
     Draft,
     Options,
-    is_weight,
     labels_or_ids,
     numbered,
     two_mode_labels,
 )
-from graphiqp._formats.graphs.headers import named_ends
+from graphiqp._formats.graphs.headings import named_ends
 from graphiqp._formats.graphs.lists import edge_list
 from graphiqp._formats.graphs.numbered import one_way
 from graphiqp._formats.graphs.table import TOTALS, Table, is_number, table_of
+from graphiqp._formats.graphs.weights import is_weight
 from graphiqp._formats.source import Source
 from graphiqp.solver.errors import InputError, brief
 
@@ -25,12 +25,17 @@ _SAMPLE = 200
 
 
 def read_table(source: Source, options: Options) -> Iterator[Draft]:
-    table = table_of(source)
-    yield (_matrix if _is_matrix(table, options) else edge_list)(table, options)
+    yield list_or_matrix(table_of(source, options), options)
+
+
+def list_or_matrix(table: Table, options: Options) -> Draft:
+    named = options.headings & {cell.casefold() for row in table.rows[:1] for cell in row}
+    is_list = options.columns or named or table.attributes or not _is_matrix(table, options)
+    return (edge_list if is_list else _matrix)(table, options)
 
 
 def read_matrix(source: Source, options: Options) -> Iterator[Draft]:
-    table = table_of(source)
+    table = table_of(source, options)
     if table.rows:
         yield _matrix(table, options)
 
@@ -40,7 +45,7 @@ def _is_set(cell: str) -> bool | None:
     word = cell.lower()
     if word in _ABSENT or word in _PRESENT:
         return word in _PRESENT
-    return bool(re.match("[^e]*[1-9]", word)) if is_number(word) else None
+    return bool(re.match("[^e/]*[1-9]", word)) if is_number(word) else None
 
 
 def _is_name(cell: str) -> bool:
@@ -74,8 +79,10 @@ def _is_matrix(table: Table, options: Options) -> bool:
 
 
 def _has_numbered_columns(table: Table) -> bool:
-    """Without its index, pandas writes a matrix under the row 0, 1, 2, ..."""
+    """Without its index, pandas writes a matrix under the row 0, 1, 2, ... or under its ids."""
     first, body = table.rows[0], table.rows[1:_SAMPLE]
+    if _are_ids(first) and len(table.rows) == len(first) + 1 and _is_adjacency(table.rows[1:]):
+        return True
     if len(first) < 3 or first != [*map(str, range(len(first)))]:
         return False
     square_with_it = len(table.rows) == len(first)
@@ -116,13 +123,19 @@ def _has_gaps(body: list[list[str]]) -> bool:
     return len(set(gaps) - {0}) > 1 and (small or 5 * gaps.count(1) > len(body) > 0)
 
 
+def _is_adjacency(rows: list[list[str]]) -> bool:
+    """Symmetric, with an empty diagonal."""
+    if any(len(row) != len(rows) or _is_set(row[i]) is not False for i, row in enumerate(rows)):
+        return False
+    return rows == [list(column) for column in zip(*rows, strict=True)]
+
+
 def _is_bare_matrix(rows: list[list[str]]) -> bool:
     width = len(rows[0])
     if width < 3 or any(len(row) != width for row in rows):
         return False
     marks = [[bool(_is_set(cell)) for cell in row] for row in rows]
-    symmetric = rows == [list(column) for column in zip(*rows, strict=True)]
-    if symmetric and not any(marks[i][i] for i in range(width)):
+    if _is_adjacency(rows):
         return True
     binary = all(not _is_set(cell) or not is_weight(cell) for row in rows for cell in row)
     pairs = {frozenset(row[:2]) for row in rows if row[0] != row[1]}
@@ -148,7 +161,8 @@ def _matrix(table: Table, options: Options) -> Draft:
     width = len(cells[0]) if cells else 0
     if not width:
         raise table.source.cut_short("the first row of the matrix")
-    arcs, weights = [], 0
+    draft = Draft([], semicolons=table.delimiter == ";")
+    arcs = draft.edges
     for i, row in enumerate(cells):
         for j, cell in enumerate(row):
             if cell != "0" and (marked := _is_set(cell)) is not False:
@@ -158,14 +172,16 @@ def _matrix(table: Table, options: Options) -> Draft:
                         table.lines[i], f"expected a number in {place}, not {brief(cell)}"
                     )
                 arcs.append((i, j))
-                weights += is_weight(cell) and is_number(cell)
+                draft.weigh(options, table.lines[i], cell if is_number(cell) else "1")
     order = _matching_rows(table, columns, rows, arcs, (len(cells), width), options.two_mode)
     if order is None:
-        labels = two_mode_labels(rows or numbered(len(cells)), columns or numbered(width))
-        return Draft(labels, [(i, len(cells) + j) for i, j in arcs], len(cells), weights=weights)
-    arcs = [(i, order[j]) for i, j in arcs]
-    labels = labels_or_ids(rows or columns, numbered(width))
-    return Draft(labels, arcs, directions=len(one_way(arcs)), weights=weights, mirrored=True)
+        draft.labels = two_mode_labels(rows or numbered(len(cells)), columns or numbered(width))
+        draft.edges, draft.left = [(i, len(cells) + j) for i, j in arcs], len(cells)
+    else:
+        draft.labels = labels_or_ids(rows or columns, numbered(width))
+        draft.edges, draft.mirrored = [(i, order[j]) for i, j in arcs], True
+        draft.directions = len(one_way(draft.edges))
+    return draft
 
 
 def _frame(table: Table, header: bool | None) -> tuple[list[str], list[str], list[list[str]]]:
@@ -183,7 +199,9 @@ def _frame(table: Table, header: bool | None) -> tuple[list[str], list[str], lis
     width = len(table.rows[0]) if table.rows else 0
     if columns and width == len(columns) + 1:
         columns = ["", *columns]
-    named = any(map(_is_name, starts)) or (bool(columns) and (not columns[0] or _are_ids(starts)))
+    named = any(map(_is_name, starts)) or (
+        bool(columns) and (not columns[0] or (_are_ids(starts) and not _is_adjacency(table.rows)))
+    )
     width = len(columns) or width
     for line, row in zip(table.lines, table.rows, strict=True):
         if len(row) < width or any(row[width:]):
