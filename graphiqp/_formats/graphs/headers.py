@@ -158,6 +158,13 @@ def _lone_first_edge_is_header(table: Table) -> bool:
     thirds = {row[2] for row in body if row[2:]}
     heads_kinds = first[2:] and first[2] not in thirds and 1 < 2 * len(thirds) <= len(body)
     has_peers = any(all(uses[cell] == 1 for cell in row[:2]) for row in body)
+    apart = table.lines[1] > table.lines[0] + 1 and all(uses[cell] == 1 for cell in body[0][:2])
+    if apart and not alike and table.delimiter and len(uses) < 2 * len(body):
+        raise table.source.error(
+            table.lines[0],
+            "this row stands apart and the next touches no other, so they may be a title and a"
+            " header; remove the title, or set --no-header (header=False) if they are edges",
+        )
     if alike or (has_peers and not (heads_kinds and not is_number(first[2]))):
         if not alike and table.delimiter:
             table.source.note(table.lines[0], "read as an edge; if it is a header, set --header")

@@ -105,3 +105,10 @@ def test_a_narrower_first_row_counts_vertices_and_edges():
     assert (len(G := read("9 2\n1 2 5\n2 3 -1\n")), G.size()) == (9, 2)
     with pytest.raises(InputError, match="truncated"):
         read("9 3\n1 2 5\n2 3 -1\n")
+
+
+def test_a_title_above_a_header_of_unknown_words_is_refused():
+    text = "Wege; Nord\n\nvon;nach\nAda;Ben\nBen;Cy\n"
+    with pytest.raises(InputError, match="a title and a header"):
+        read(text)
+    assert read(text, header=False).size() == 4
