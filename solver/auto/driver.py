@@ -19,6 +19,7 @@ MANY = 16
 
 _LOAD_SECONDS = 0.3  # that the general route gets before numba is loaded for a small part
 _SMALL = 40
+_EVEN = 24  # variables, up to which the general route keeps its full share on narrow ranges
 _PATIENCE = 4  # seconds; a node of the general route that is cut short starts anew
 _HEAD_START = 1.0  # seconds of the other routes, where the general one is unlikely to win
 _MOST_AWAY = 72  # variables; beyond them it has no lattice steps, and so no chance at all there
@@ -100,7 +101,8 @@ def _routes(piece: Piece, budget: Budget) -> list[Route]:
     elif plan.at_home and (program.n > _MOST_AWAY or program.is_large):
         return routes
     elif plan.at_home:
-        last.share, last.delay = 0.1, _HEAD_START
+        last.share = min(1, _EVEN / program.n) ** 2
+        last.delay = _HEAD_START * (program.n / _MOST_AWAY) ** 2
     else:
         last.delay = _head_start(program, budget)
     last.patience = max(last.patience, _PATIENCE)

@@ -3,6 +3,8 @@
 Scale the box to the cube and let z = (1, u), so that the objective is z'Cz. The relaxation replaces
 zz' by a semidefinite matrix that meets the `cuts`. Each step projects once on the cuts and once on
 the semidefinite matrices whose range meets the equations Ez = 0, by one eigendecomposition.
+The steps see the constant 1 as about sqrt(n) / 3, or the first row would count for too little among
+the others, and a row like sum x = k would take thousands of them. That scaling is the *gauge*.
 
 The steps only suggest multipliers. For any y >= 0, diagonal D and matrices G and L,
 
@@ -66,10 +68,8 @@ class Relaxation:
         _, sizes, axes = np.linalg.svd(self._equations, full_matrices=False)
         self._normals = axes[sizes > 1e-9].T
         self._moments, self._duals = np.diag(self._lengths**2), np.zeros(self.C.shape)
-        self._pool, self._penalty = (
-            EMPTY,
-            0.5 * float(np.linalg.norm(self._flattened(self.C / self._gauge))) / (box.n + 1) + 1e-9,
-        )
+        cost = float(np.linalg.norm(self._flattened(self.C / self._gauge)))
+        self._pool, self._penalty = EMPTY, cost / (2 * box.n + 2) + 1e-9
         if start and start.scale < _SAME_SCALE * self.scale < _SAME_SCALE**2 * start.scale:
             self._resume(start)
         self._standing = np.zeros(self.family.standing)
@@ -109,10 +109,8 @@ class Relaxation:
         """Exchange idle cuts for violated ones, and balance the moments against the duals."""
         self._pool = self.family.separated(self._pool, self._Y / self._gauge, run, rng)
         self._cuts = self.family.matrix(self._pool, self._gauge)
-        ratio = np.linalg.norm(self._flattened(self._duals)) / (
-            np.linalg.norm(self._moments) + 1e-9
-        )
-        factor = float(np.clip(_BALANCE * ratio, 0.25, 4) ** 0.5)
+        duals, moments = map(np.linalg.norm, (self._flattened(self._duals), self._moments))
+        factor = float(np.clip(_BALANCE * duals / (moments + 1e-9), 0.25, 4) ** 0.5)
         if 1e-9 < self._penalty * factor < 1e6:
             self._penalty, self._duals = self._penalty * factor, self._duals / factor
             self._pool = self._pool._replace(weights=self._pool.weights / factor)
@@ -193,7 +191,7 @@ class Relaxation:
 
 
 def _homogeneous(box: Box, fixed: Array) -> tuple[Array, int, int]:
-    """C, the centre and the scale, for t = width (1 + u) / 2. Each entry is rounded thrice."""
+    """C, the centre and the scale, for t = width (1 + u) / 2. An entry has three roundings."""
     Q, w = box.Q, box.width
     products, squares = Q.values * w[Q.rows] * w[Q.columns], box.d * w * w
     slopes = Q.sums(products) + squares + box.c * w

@@ -86,9 +86,8 @@ class Search:
             low, j = low.copy(), box.variables[0]
             low[j] += (box.width[0] + box.whole[0]) // 2
             box = grid.box.restricted(low, high)
-        return Node(
-            floor if node.bound is None else max(floor, node.bound), low, high, node.start
-        ), box
+        bound = floor if node.bound is None else max(floor, node.bound)
+        return Node(bound, low, high, node.start), box
 
     def _hand_over(
         self, low: Array, box: Box, incumbent: Incumbent[Vector], budget: Budget
