@@ -12,10 +12,14 @@ import pytest
 
 from graphiqp import IQP, InputError, classify, solve
 from graphiqp.solver import detached, sparse
+from graphiqp.solver.auto import driver
 from graphiqp.solver.budget import Budget, Stopped
 from graphiqp.solver.engine import solve_problem
 from graphiqp.solver.exact.lp import minimize_linear
+from graphiqp.solver.portfolio import Route
+from graphiqp.solver.program import Outcome
 from graphiqp.solver.sparse import independent_parts, sparse_form, with_implied_bounds
+from graphiqp.solver.status import Status
 from tests.solver.auto.programs import boxed, minimum
 from tests.solver.exact.oracles import Counted
 
@@ -68,6 +72,47 @@ def test_one_part_decides_that_the_whole_is_unbounded_or_infeasible():
     assert (result.status, result.ray) == ("unbounded", (0, 1, 0))
     assert solve(IQP(Q, [0] * 3, A_eq=[[0, 0, 2]], b_eq=[1])).status == "infeasible"
     assert solve(IQP(Q, [0] * 3, [[0, 0, 0]], [-1])).status == "infeasible"
+
+
+@pytest.mark.parametrize(
+    "wall",
+    [
+        {"upper": [9, None]},
+        {"lower": [None, -9]},
+        {"A": [[1, 0]], "b": [9]},
+        {"A_eq": [[0, 1]], "b_eq": [0]},
+    ],
+)
+def test_a_ray_must_meet_no_bound_or_row(wall):
+    for limits, falls in (({}, True), (wall, False)):
+        program = sparse_form(IQP(-np.eye(2), [0, 0], **limits), Budget())[0]
+        assert program.falls_for_ever((0, 0), (1, -1)) == falls
+
+
+def settled(monkeypatch, problem, *outcomes):
+    """The whole outcome, if the part of each variable ends with the given one."""
+
+    def routes(piece, budget):
+        return [Route(iter([lambda _: piece.settle(outcomes[piece.variables[0]])]))]
+
+    monkeypatch.setattr(driver, "_routes", routes)
+    return solve_problem(problem, "auto", Budget())
+
+
+def test_a_part_that_is_stopped_keeps_its_gap(monkeypatch):
+    solved, stopped = Outcome(Status.OPTIMAL, (2,), 4, 4), Outcome(Status.INTERRUPTED, (3,), 9, 1)
+    outcome = settled(monkeypatch, IQP(np.eye(2), [0, 0], lower=2), solved, stopped)
+    assert outcome == Outcome(Status.INTERRUPTED, (2, 3), 13, 5)
+
+
+def test_there_is_no_bound_once_a_part_has_a_ray(monkeypatch):
+    falling, stopped = (
+        Outcome(Status.UNBOUNDED, (0,), ray=(1,)),
+        Outcome(Status.INTERRUPTED, bound=0),
+    )
+    assert settled(monkeypatch, IQP(np.diag([-1, 1]), [0, 0]), falling, stopped) == Outcome(
+        Status.INTERRUPTED
+    )
 
 
 @pytest.mark.parametrize("method", ["auto", "batch"])

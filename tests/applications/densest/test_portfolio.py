@@ -8,6 +8,7 @@ import pytest
 from graphiqp import TypeGraph, densest_subgraph
 from graphiqp.applications.densest import portfolio, routes
 from graphiqp.applications.densest.subsets import SubsetSearch
+from tests.solver.exact.oracles import Counted
 
 
 @pytest.fixture
@@ -40,3 +41,13 @@ def test_counts_go_through_the_engine_too(clique, engine_alone):
 def test_a_cover_of_sixty_is_within_reach(compiled):
     result = densest_subgraph(nx.gnp_random_graph(70, 0.5, seed=1), 35)
     assert (result.status, result.stats.method) == ("optimal", "iqp")
+
+
+@pytest.mark.parametrize("polls", [0, 5, 20])
+def test_a_stopped_search_keeps_its_gap(polls, engine_alone, monkeypatch):
+    G, run = nx.gnp_random_graph(40, 0.5, seed=2), portfolio.Portfolio.run
+    best = densest_subgraph(G, 20, method="subsets").value
+    monkeypatch.setattr(portfolio.Portfolio, "run", lambda self, _: run(self, Counted(polls)))
+    result = densest_subgraph(G, 20)
+    assert result.status == "time_limit" and result.value <= best <= result.bound
+    assert result.value < result.bound

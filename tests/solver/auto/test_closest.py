@@ -1,6 +1,7 @@
 """Enumeration, block reduction, and the route that is made of them."""
 
 import itertools
+import math
 import random
 
 import numpy as np
@@ -83,6 +84,23 @@ def test_points_beyond_a_row_do_not_count(compiled):
             assert closest(problem) == (True, solve(problem).value)
             gains += 1
     assert gains > 2
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_ellipsoid_shrinks_no_faster_than_the_value_falls(seed, compiled):
+    """It starts from a poor point, so that the first gain is a large one."""
+    problem, part = least_squares_iqp(12, seed=seed), Part()
+    (program, unit), result = sparse_form(problem, Budget()), solve(problem)
+    poor = tuple(entry + 1 for entry in result.x)
+    part.offer(program.objective(poor), poor)
+    route = search._Search(program, fmpz_mat([list(row) for row in program.dense().Q]), part)
+    assert finished(route.enumerate(np.ones(12), blocks.KERNELS.pick(Budget()), math.inf))
+    assert part.value * unit + problem.constant == result.value
+
+
+def test_an_enumeration_that_gives_up_proves_nothing(compiled, monkeypatch):
+    monkeypatch.setattr(search, "_MOST_INFEASIBLE", 0)
+    assert not closest(least_squares_iqp(8))[0]
 
 
 def search_start(problem):

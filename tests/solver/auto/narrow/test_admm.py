@@ -6,9 +6,10 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from graphiqp import IQP
+from graphiqp import IQP, datasets
 from graphiqp.solver.auto.narrow import cuts, kernels
 from graphiqp.solver.auto.narrow.admm import Relaxation
+from graphiqp.solver.auto.narrow.box import GRID
 from graphiqp.solver.budget import Budget
 from tests.solver.auto.narrow.boxes import gridded, open_box, table
 
@@ -91,8 +92,37 @@ def test_the_proof_holds_for_multipliers_that_are_nonsense(seed):
     assert_proved(relaxation, relaxation.proof(), table(box))
 
 
-def test_the_proof_holds_if_the_eigenvectors_are_wrong(monkeypatch):
-    box = some_box(1)
+@pytest.mark.parametrize("seed", range(12))
+def test_the_proof_holds_for_multipliers_that_cancel_in_floats(seed):
+    box = gridded(datasets.qubo_iqp(6, density=100, seed=seed))[0].box
+    relaxation = Relaxation(box, 0 * box.width, None)
+    relaxation.iterate(1, kernels, Budget())
+    for lift in np.random.default_rng(seed).uniform(1e17, 1e19, 10):
+        relaxation._lifts[:] = lift
+        assert relaxation.value(relaxation.proof().height) <= min(table(box).values())
+
+
+@pytest.mark.parametrize("bits", range(52, 66))
+def test_the_proof_holds_near_the_end_of_int64(bits):
+    for c in (3 << bits - 2, -3 << bits - 2):
+        box = gridded(IQP([[0, 1], [1, 0]], [c, 1], lower=0, upper=1))[0].box
+        relaxation = Relaxation(box, 0 * box.width, None)
+        assert_proved(relaxation, next(rounds(relaxation, 1)), table(box))
+
+
+@pytest.mark.parametrize("width", [1, 2, 3])
+def test_the_proof_holds_between_the_steps_of_a_short_continuous_range(width):
+    """The minimum is half a step from the lower end."""
+    root = gridded(IQP([[GRID]], [-1], lower=0, upper=1, integer=False))[0].box
+    box = root.restricted(0 * root.width, np.array([width]))
+    relaxation, least = Relaxation(box, 0 * box.width, None), Fraction(-GRID, 4)
+    assert box.program().objective([Fraction(1, 2)]) == least
+    assert all(relaxation.value(proof.height) <= least for proof in rounds(relaxation, 20))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_proof_holds_if_the_eigenvectors_are_wrong(seed, monkeypatch):
+    box = some_box(seed)
     relaxation = Relaxation(box, 0 * box.width, None)
     list(rounds(relaxation, 1))
     monkeypatch.setattr(np.linalg, "eigh", lambda M: (np.ones(len(M)), np.eye(len(M))))

@@ -1,6 +1,7 @@
 """The grid, its reduction, and elimination, each against all points."""
 
 import random
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -121,3 +122,42 @@ def test_a_band_needs_no_tree():
         }
     assert solve(problem).value == min(best.values())
     assert solve(random_iqp(60, radius=1, band=4)).stats.nodes == 0
+
+
+def test_the_faintest_convexity_keeps_the_inside_of_a_range():
+    grid = gridded(IQP([[1]], [-2], lower=0, upper=2))[0]
+    assert min(table(grid.box).values()) == -1
+
+
+def test_the_side_of_a_row_with_continuous_variables_is_not_rounded():
+    grid = gridded(IQP(np.eye(2), [-9, -9], [[3, 3]], [1], lower=0, upper=1, integer=False))[0]
+    t = (Fraction(int(grid.box.width[0]), 3), 0)
+    assert grid.point(t) == (Fraction(1, 3), 0) and grid.box.program().is_feasible(t)
+
+
+@pytest.mark.parametrize(("width", "step"), [(1, 4), (2, 2), (3, 2)])
+def test_the_step_counts_the_curvature_from_three_values_on(width, step):
+    """The values are 0, 4, 10 and 18."""
+    assert gridded(IQP([[1]], [3], lower=0, upper=width))[0].box.step == step
+
+
+@pytest.mark.parametrize("bits", range(30, 66, 3))
+def test_long_ranges_do_not_overflow_the_objective_or_a_row(bits):
+    M, width = 2**bits, 2**12
+    box = gridded(IQP(M * np.eye(2, dtype=object), [1, 1], lower=0, upper=width))[0].box
+    assert box.value(box.width) == 2 * (M * width + 1) * width
+    box = gridded(IQP(np.eye(2), [0, 0], [[M, M + 1]], [M], lower=0, upper=width))[0].box
+    assert box.A.times(box.width).tolist() == [(2 * M + 1) * width]
+
+
+def test_a_violated_row_costs_more_than_any_square():
+    box = gridded(IQP(np.eye(2), [0, 0], [[-1, -1]], [-30], lower=0, upper=20))[0].box
+    assert eliminated(box, [0, 1], Budget()).tolist() == [15, 15]
+
+
+@pytest.mark.parametrize("bits", range(54, 62))
+def test_the_prices_of_many_violated_rows_do_not_overflow(bits):
+    A = [[int(j in (0, leaf)) for j in range(5)] for leaf in range(1, 5)]
+    c = [-(2**bits) - j for j in range(5)]
+    box = gridded(IQP(np.zeros((5, 5)), c, A, [1] * len(A), lower=0, upper=1))[0].box
+    assert eliminated(box, list(range(5)), Budget()).tolist() == [0, 1, 1, 1, 1]

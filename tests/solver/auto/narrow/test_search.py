@@ -67,6 +67,20 @@ def test_long_ranges_agree_with_the_general_route(seed, bare):
     assert_found(problem, solve(problem).value)
 
 
+@pytest.mark.parametrize("radius", [1, 2])
+def test_a_mirror_keeps_the_centre(radius, bare):
+    assert_found(IQP(np.eye(4) + 3, [0] * 4, lower=-radius, upper=radius), 0)
+
+
+def test_the_halves_of_a_continuous_range_meet():
+    grid = gridded(IQP([[3]], [-2], lower=0, upper=1, integer=False))[0]
+    node = search.Node(None, 0 * grid.box.width, grid.box.width)
+    visit = search._Visit(grid, node, grid.box, Incumbent(), Budget())
+    halves = sorted((half.low[0], half.high[0]) for half in visit._split(node.low, node.high))
+    (start, end), (next_start, last) = halves
+    assert start == 0 < end == next_start < last == grid.box.width[0]
+
+
 def brute_force(problem):
     n = len(problem.c)
     x = (np.arange(2**n)[:, None] >> np.arange(n) & 1).astype(float)
