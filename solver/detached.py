@@ -69,7 +69,7 @@ def _last_reply(
     while status is None or time.monotonic() < end:
         with suppress(queue.Empty):
             kind, content = replies.get(timeout=_POLL_SECONDS)
-            if kind == "gone":  # after it has begun, only the system ends it, for want of memory
+            if kind == "gone":  # once it has begun, the likely cause is a want of memory
                 return ("error", Stopped(status or Status.MEMORY_LIMIT)) if begun else ("absent", 0)
             if kind != "figures":
                 return kind, content

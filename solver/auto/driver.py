@@ -65,10 +65,7 @@ def solve_auto(program: SparseProgram, budget: Budget) -> Outcome:
     rays: dict[Piece, IntVector] = {}
     pieces = [Piece(variables, own, rays) for variables, own in groups]
     portfolio = Portfolio(pieces, partial(_routes, budget=budget))
-    try:
-        status = portfolio.run(budget)
-    except Empty:
-        status = Status.INFEASIBLE
+    status = portfolio.run(budget)
     if status is Status.INFEASIBLE:
         return Outcome(status)
     x: list[Number] = [0] * program.n
@@ -85,13 +82,16 @@ def solve_auto(program: SparseProgram, budget: Budget) -> Outcome:
 
 
 def _routes(piece: Piece, budget: Budget) -> list[Route]:
-    """Raises `Empty` if the piece plainly has no point."""
     program, last = piece.program, _general_route(piece, budget)
     if program.n < MANY and not program.is_large:
         return [last]
     from graphiqp.solver.auto import closest, narrow
 
-    plan = narrow.plan(program, piece, budget)
+    try:
+        plan = narrow.plan(program, piece, budget)
+    except Empty:
+        piece.exhaust()
+        return []
     routes = plan.routes
     if closest.applies(program):
         routes.append(Route(closest.steps(program, piece, budget), 3, "closest", delay=0.05))

@@ -111,7 +111,7 @@ class Family:
         )
 
     def _violated_cliques(self, pool: Pool, Y: Array, run: Any, rng: np.random.Generator) -> Array:
-        n = self.size
+        n, Y = self.size, np.clip(Y, -2, 2)  # `grow` counts on that to keep indices distinct
         found = np.zeros(((n - 1) * (n - 2), LONGEST), np.int16)
         slacks = np.zeros(len(found))
         run.triangles(Y, found, slacks)

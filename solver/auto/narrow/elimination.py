@@ -19,6 +19,7 @@ from graphiqp.solver.jit import INT64_SAFE, Array
 _LARGEST_TABLE = 1 << 23
 _OBJECT_COST = 30  # of an entry beyond int64
 _LONGEST_ROW = 23
+_SHORT_AXIS = 8
 
 _Table = tuple[list[int], Array]  # its variables in the order of their turns, and an axis for each
 
@@ -79,10 +80,7 @@ def eliminated(box: Box, order: list[int], budget: Budget) -> Array:
             budget.check()
             total = total + table.reshape([box.width[i] + 1 if i in own else 1 for i in scope])
         buckets[j].clear()
-        least, choice = total[:1], np.zeros(total[:1].shape, np.min_scalar_type(len(total)))
-        for k in range(1, len(total)):
-            choice[total[k : k + 1] < least] = k
-            least = np.minimum(least, total[k : k + 1])
+        least, choice = _least(total)
         choices.append((scope, choice))
         if len(scope) > 1:
             buckets[scope[1]].append((scope[1:], least[0]))
@@ -90,6 +88,18 @@ def eliminated(box: Box, order: list[int], budget: Budget) -> Array:
     for scope, choice in reversed(choices):
         t[scope[0]] = choice[tuple(t[scope])]
     return t
+
+
+def _least(table: Array) -> tuple[Array, Array]:
+    """The minima along the first axis, and their places. On a short axis a loop is faster."""
+    kind = np.min_scalar_type(len(table))
+    if len(table) > _SHORT_AXIS:
+        return table.min(axis=0, keepdims=True), table.argmin(axis=0, keepdims=True).astype(kind)
+    least, places = table[:1], np.zeros(table[:1].shape, kind)
+    for k in range(1, len(table)):
+        places[table[k : k + 1] < least] = k
+        least = np.minimum(least, table[k : k + 1])
+    return least, places
 
 
 def _tables(box: Box, turn: list[int], kind: type) -> Iterator[_Table]:

@@ -11,6 +11,9 @@ from graphiqp.solver.jit import Array
 
 ENTRY_POINTS = ("project", "triangles", "grow")
 
+_PASSES = 3  # over a clique, in search of exchanges
+_TAKEN = 1024.0  # added to the pull of an index that is in the clique
+
 
 class Cuts(NamedTuple):
     """Inequalities sum entries * Y[places] >= side, in the flat lower triangle of Y."""
@@ -69,19 +72,18 @@ def grow(Y: Array, cliques: Array, size: int, slacks: Array, pulls: Array) -> No
             if clique[p] == 0:
                 clique[p] = _best_literal(pulls)
             total += _join(Y, pulls, clique[p], 1)
-        p = settled = 0
-        while settled < size:
+        settled = 0
+        for turn in range(_PASSES * size):
+            p = turn % size
             old = _join(Y, pulls, clique[p], -1)
             literal = _best_literal(pulls)
             settled += 1
             if -abs(pulls[abs(literal) - 1]) < old - 1e-6:
                 clique[p], settled = literal, 1
             total += _join(Y, pulls, clique[p], 1) - old
-            p = (p + 1) % size
+            if settled == size:
+                break
         slacks[k] = total + size // 2
-
-
-_TAKEN = 1024.0  # added to the pull of an index that is in the clique
 
 
 def _best_literal(pulls: Array) -> int:
