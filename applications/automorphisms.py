@@ -1,16 +1,18 @@
 """Automorphisms of a coloured graph, by colour refinement and individualisation.
 
-Each one is checked against the edges. A search that takes long is given up, so they may generate
+Each one is checked against the edges and their weights. A search that takes long is given up, so they may generate
 only a subgroup, which serves every use here. igraph would find them too, but importing it imports
 pyplot into the caller's program.
 """
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from graphiqp.applications.graph import Graph
+from graphiqp.applications.weights import ranks
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.jit import Array
 
@@ -27,6 +29,8 @@ class Chain(NamedTuple):
 
 def stabiliser_chain(graph: Graph, colours: Array, bases: Iterable[int], budget: Budget) -> Chain:
     """For automorphisms that keep the `colours`, which are small numbers."""
+    if graph.weights is not None:  # only their equality matters
+        graph = replace(graph, weights=ranks(graph.weights).astype(np.uint64))
     shades, levels = _refined(graph, colours.astype(np.uint64)), []
     for base in bases:
         budget.check()
@@ -69,7 +73,9 @@ def _refined(graph: Graph, shades: Array, single: int | None = None) -> Array:
         shades[single] = ~shades[single]
     while cells < (cells := len(np.unique(shades))):
         mixed = _hashed(shades)
-        sums = np.concatenate((np.zeros(1, np.uint64), np.cumsum(mixed[graph.targets])))
+        seen = mixed[graph.targets]
+        seen = seen if graph.weights is None else _hashed(seen + graph.weights)
+        sums = np.concatenate((np.zeros(1, np.uint64), np.cumsum(seen)))
         shades = _hashed(mixed) + np.diff(sums[graph.starts])
     return shades
 
@@ -88,7 +94,10 @@ def _matching(graph: Graph, source: Array, target: Array, nodes: Iterator[int]) 
     image[moved[np.argsort(source[moved])]] = moved[np.argsort(target[moved])]
     arcs = graph.sources * graph.n + graph.targets
     images = image[graph.sources] * graph.n + image[graph.targets]
-    if np.array_equal(np.sort(arcs), np.sort(images)):
+    weights = graph.weights
+    if np.array_equal(np.sort(arcs), np.sort(images)) and (
+        weights is None or np.array_equal(weights[np.argsort(arcs)], weights[np.argsort(images)])
+    ):
         return image
     _, cell, sizes = np.unique(source, return_inverse=True, return_counts=True)
     undecided = np.flatnonzero(sizes[cell] > 1)

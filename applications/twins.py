@@ -5,7 +5,7 @@ pairwise adjacent. Either way two of them with the same neighbours in the modula
 interchangeable, so only their number matters. With weights, those must agree too.
 """
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -22,7 +22,8 @@ from graphiqp.solver.rationals import bits
 class Types:
     """Modulator vertices 0..k-1 with `edges`, and `counts[t]` > 0 outside vertices of type t.
 
-    Bit v of `masks[t]` says that type t is adjacent to modulator vertex v. The masks differ.
+    Bit v of `masks[t]` says that type t is adjacent to modulator vertex v. The masks differ,
+    unless there are `weights`: of the edges from u to v > u, where type t is k + t.
     """
 
     k: int
@@ -30,6 +31,7 @@ class Types:
     masks: tuple[int, ...]
     counts: tuple[int, ...]
     clique: bool = False
+    weights: Mapping[tuple[int, int], int] | None = None
 
     @property
     def n(self) -> int:
@@ -85,7 +87,7 @@ def types_of(
     graph: Graph, modulator: Sequence[int], *, clique: bool = False
 ) -> tuple[Types, list[Array]]:
     """The types around a valid modulator, and the vertices of each. A mask takes k bits."""
-    assert graph.weights is None, "types have no weights"
+    assert graph.weights is None or not clique, "a clique's edges have no weights"
     place = np.full(graph.n, -1)
     place[np.asarray(modulator, dtype=np.int64)] = np.arange(len(modulator))
     members = outside_classes(graph, modulator)
@@ -94,7 +96,12 @@ def types_of(
         for group in members
     )
     edges = tuple((u, v) for u, v in graph.subgraph(modulator).edges.tolist())
-    return Types(len(modulator), edges, masks, tuple(map(len, members)), clique), members
+    weights = None
+    if graph.weights is not None:
+        quotient = graph.subgraph([*modulator, *(group[0] for group in members)])
+        pairs = ((u, v) for u, v in quotient.edges.tolist())
+        weights = dict(zip(pairs, quotient.edge_weights.tolist(), strict=True))
+    return Types(len(modulator), edges, masks, tuple(map(len, members)), clique, weights), members
 
 
 def outside_edges(graph: Graph, modulator: Sequence[int]) -> Array:

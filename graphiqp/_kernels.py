@@ -11,6 +11,8 @@ HOMES = {
     "densest subsets": "applications.densest.subsets:KERNELS",
     "annealing": "applications.ordering.heuristics.annealing:KERNELS",
     "betweenness": "applications.ordering.betweenness.search:KERNELS",
+    "lightest cuts": "applications.ordering.prefixes.cuts:KERNELS",
+    "assignment": "applications.ordering.positions.weighted:KERNELS",
     "spreading metric": "applications.ordering.spreading:KERNELS",
     "positions": "applications.ordering.positions.workspace:KERNELS",
     "positions, 128 bits": "applications.ordering.positions.workspace:KERNELS_128",

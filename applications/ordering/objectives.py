@@ -10,25 +10,26 @@ from graphiqp.applications.ordering.program import OrderingProgram, Runs
 from graphiqp.applications.twins import Types
 from graphiqp.solver.jit import Array
 from graphiqp.solver.problem import IQP
-from graphiqp.solver.rationals import bits
+from graphiqp.solver.rationals import Number, bits
 
 
 @dataclass(frozen=True)
 class Objective:
-    """An edge between positions p < q, counted from 1, costs `early * p + late * q`."""
+    """An edge between positions p < q, counted from 1, costs its weight times
+    `early * p + late * q`."""
 
     name: str
     early: int
     late: int
 
     def cost(self, graph: Graph, order: Array) -> int:
-        """The cost of a permutation. It is below m * n, which fits int64 for any listed graph."""
+        """The cost of a permutation. It is below n times the total weight, which the weights' type holds."""
         return int(self.edge_costs(graph, order).sum())
 
     def edge_costs(self, graph: Graph, order: Array) -> Array:
         p, q = positions(order)[graph.edges.T] + 1
         costs: Array = self.early * np.minimum(p, q) + self.late * np.maximum(p, q)
-        return costs
+        return costs if graph.weights is None else costs * graph.edge_weights
 
     def cost_of_runs(self, types: Types, runs: Runs) -> int:
         """The cost of a run-length coded order, by edges, without an ordering program."""
@@ -87,7 +88,13 @@ def ordering_program(types: Types, objective: Objective) -> OrderingProgram:
         links[v] |= 1 << u
     if not types.clique:
         return OrderingProgram(
-            tuple(links), types.masks, types.counts, objective.early, objective.late
+            tuple(links),
+            types.masks,
+            types.counts,
+            objective.early,
+            objective.late,
+            0,
+            types.weights,
         )
     n, everyone = types.n, (1 << types.k) - 1
     missing = tuple(everyone ^ link ^ 1 << u for u, link in enumerate(links))
@@ -98,14 +105,14 @@ def ordering_program(types: Types, objective: Objective) -> OrderingProgram:
     return OrderingProgram(missing, masks, types.counts, 1, -1, constant)
 
 
-def gap_program(types: Types, objective: Objective, order: Sequence[int]) -> IQP:
+def gap_program(types: Types, objective: Objective, order: Sequence[int], unit: Number = 1) -> IQP:
     """The plain IQP of one order of the modulator, with a variable for each gap and type."""
     program, k = ordering_program(types, objective), types.k
     backwards = is_reversed(types, objective)
     anchors = order[::-1] if backwards else order
     cells = program.cells(anchors)
     names = [f"t{t}_g{k - gap if backwards else gap}" for gap, t in cells]
-    return program.iqp(anchors, cells, names)
+    return program.iqp(anchors, cells, names, unit)
 
 
 def is_reversed(types: Types, objective: Objective) -> bool:

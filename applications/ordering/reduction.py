@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 from operator import itemgetter
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from graphiqp.applications.graph import Graph
 from graphiqp.applications.ordering.objectives import Objective, is_reversed, ordering_program
-from graphiqp.applications.ordering.program import OrderingProgram, Runs
+from graphiqp.applications.ordering.program import Runs
 from graphiqp.applications.twins import Types
 from graphiqp.solver.jit import Array
 from graphiqp.solver.rationals import bits
@@ -31,8 +32,10 @@ class Reduction:
         partners, anchors = (*whole.links, *whole.masks), kept[:k]
         masks = [renumbered(partners[who], anchors) for who in kept]
         counts = tuple(sizes[who] for who in kept[k:])
-        self.program = OrderingProgram(
-            tuple(masks[:k]), tuple(masks[k:]), counts, whole.early, whole.late, whole.constant
+        new = {who: i for i, who in enumerate(kept)}
+        weights = whole.weights and {(new[u], new[v]): w for (u, v), w in whole.weights.items()}
+        self.program = replace(
+            whole, links=tuple(masks[:k]), masks=tuple(masks[k:]), counts=counts, weights=weights
         )
         self._kept, self._direction = kept, -1 if is_reversed(types, objective) else 1
         self._idle = [(who, sizes[who]) for who in sorted(set(range(len(sizes))) - set(kept))]

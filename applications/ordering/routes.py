@@ -49,7 +49,8 @@ def plan(part: OrderPart, method: str, budget: Budget) -> list[Route]:
             share = partial(_share, part, effort, least)
             steps = EXACT[name].steps(part, effort, budget)
             routes.append(Route(steps, share, name, _HEAD_START / share()))
-    if part.graph and least > _WITHOUT_HEURISTICS.get(part.method, -math.inf):
+    unaided = _WITHOUT_HEURISTICS.get(part.method, -math.inf)
+    if part.graph and (least > unaided or part.graph.weights is not None):
         routes += _inexact(part, least <= LIKELY, budget)
     return routes
 

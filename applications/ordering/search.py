@@ -20,6 +20,7 @@ from graphiqp.applications.ordering.reduction import merged, runs_of_order, type
 from graphiqp.applications.parameters import minimum_cover, minimum_modulator
 from graphiqp.applications.parameters.cover import rough_cover
 from graphiqp.applications.twins import Types, outside_classes, types_of
+from graphiqp.applications.weights import sums_at
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.errors import InputError
 from graphiqp.solver.jit import Array
@@ -33,6 +34,7 @@ METHODS = {
 
 _COVER_SECONDS = 1.0  # any cover will do, and one that is hard to find is too large to use
 _MOST_ANCHORS = 600  # beyond this no route on types is worth setting up
+_MOST_WEIGHTED_TYPES = 20_000  # likewise
 _SMALL_COMPONENT = 30  # vertices; equal components up to this size are searched once
 _LARGE_COMPONENT = 1000
 _FEW_COMPONENTS = 20
@@ -150,8 +152,10 @@ def order_graph(
     pieces = _components(graph) if objective == ARRANGEMENT else [np.arange(graph.n)]
     _require_listable(method, max(map(len, pieces), default=0))
     whole, iqp = len(pieces) == 1, method == "iqp"
-    if given and given.clique and not whole:
-        given = None  # the clique lies in one component
+    if iqp and objective == SUM_COVER and graph.weights is not None:
+        raise InputError("method 'iqp' takes no weights for sum cover; use 'auto' or 'prefix'")
+    if given and given.clique and (not whole or graph.weights is not None):
+        given = None  # the clique lies in one component, or its vertices are no twins
     modulator = given or smallest_modulator(graph, objective, iqp or not whole, budget)
     k, inside = len(modulator.vertices), graph.indicator(modulator.vertices)
     order = np.concatenate([np.zeros(0, dtype=np.int64), *pieces])
@@ -163,7 +167,7 @@ def order_graph(
         for i in np.flatnonzero(values > floors).tolist():
             piece = graph if whole else graph.subgraph(pieces[i])
             small = piece.n <= _SMALL_COMPONENT
-            shape = frozenset(map(tuple, piece.edges.tolist())) if small else i
+            shape = _shape(piece) if small else i
             if shape not in alike:
                 anchors = Modulator(np.flatnonzero(inside[pieces[i]]).tolist(), modulator.clique)
                 if not (whole or given or small) and (_is_dense(piece) or graph.m > _HUGE):
@@ -185,10 +189,14 @@ def order_graph(
     return Ordered(status, order, value, bound, _method(method, parts.values()), k, types)
 
 
+def _shape(graph: Graph) -> frozenset[tuple[int, ...]]:
+    return frozenset(zip(*graph.edges.T.tolist(), graph.edge_weights.tolist(), strict=True))
+
+
 def smallest_modulator(
     graph: Graph, objective: Objective, by_cover: bool, budget: Budget
 ) -> Modulator:
-    """The smaller of a vertex cover and, if the graph is dense, a clique modulator.
+    """The smaller of a vertex cover and, if the graph is dense and unweighted, a clique modulator.
 
     With `by_cover` an arrangement gets a cover: its IQP needs one, and so does splitting it.
     """
@@ -196,7 +204,7 @@ def smallest_modulator(
         return Modulator(rough_cover(graph), False)
     seconds = min(_COVER_SECONDS + graph.m / 10**6, budget.remaining() / 5)
     best = None
-    if _is_dense(graph) and not (by_cover and objective == ARRANGEMENT):
+    if _is_dense(graph) and graph.weights is None and not (by_cover and objective == ARRANGEMENT):
         best = Modulator(minimum_modulator(graph, budget.within(seconds).inner()).vertices, True)
         if 2 * len(best.vertices) < graph.n - 1:  # a cover needs all of the clique but one
             return best
@@ -236,25 +244,31 @@ def _first_figures(
     """Each part's cost in this order, and a bound on its optimum. Trivial parts end here."""
     part_of = np.zeros(graph.n, dtype=np.int64)
     part_of[order] = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-    values = np.zeros(len(parts), dtype=np.int64)
-    np.add.at(values, part_of[graph.edges[:, 0]], objective.edge_costs(graph, order))
+    values = sums_at(len(parts), part_of[graph.edges[:, 0]], objective.edge_costs(graph, order))
     if objective == ARRANGEMENT:
         return values, bounds.star_bounds(graph, part_of, len(parts))
-    return values, np.array([next(bounds.uncovered_bounds(graph))])
+    return values, np.array([next(bounds.uncovered_bounds(graph))], values.dtype)
+
+
+def _has_few_types(graph: Graph, modulator: Sequence[int]) -> bool:
+    if len(modulator) > _MOST_ANCHORS:
+        return False
+    few = graph.weights is None or graph.n <= _MOST_WEIGHTED_TYPES
+    return few or len(outside_classes(graph, modulator)) <= _MOST_WEIGHTED_TYPES
 
 
 def _listed_part(
     objective: Objective, graph: Graph, modulator: Modulator | None, bound: int
 ) -> OrderPart:
     if objective == ARRANGEMENT:
-        bound = max(bound, bounds.length_bound(graph.n, graph.m))
+        bound = max(bound, bounds.length_bound(graph))
         if (
             graph.n <= graph.m
             and bound < 2 * graph.n
             and _SMALL_COMPONENT < graph.n <= _LARGEST_BRIDGED
         ):
             bound = max(bound, bounds.bridge_bound(graph))
-    if modulator is None or len(modulator.vertices) > _MOST_ANCHORS:
+    if modulator is None or not _has_few_types(graph, modulator.vertices):
         return OrderPart(objective, graph, None, (), bound)
     types, members = types_of(graph, modulator.vertices, clique=modulator.clique)
     anchors = [np.array([v]) for v in modulator.vertices]

@@ -7,9 +7,16 @@ from graphiqp.solver.rationals import bits
 def twin_groups(program: OrderingProgram) -> list[list[int]]:
     """Interchangeable anchors and types.
 
-    Adjacent twins are grouped only for arrangement, where they are placed one by one.
+    Adjacent twins are grouped only for arrangement, where they are placed one by one. Weighted
+    twins have the same weights too, and are never adjacent.
     """
     ties = ties_of(program)
+    if program.weights:
+        alike: dict[frozenset[tuple[int, int]], list[int]] = {}
+        for who, mask in enumerate(ties):
+            weights = ((u, program.weights[min(u, who), max(u, who)]) for u in bits(mask))
+            alike.setdefault(frozenset(weights), []).append(who)
+        return list(alike.values())
     apart: dict[int, list[int]] = {}
     for who, mask in enumerate(ties):
         apart.setdefault(mask, []).append(who)

@@ -27,9 +27,15 @@ from graphiqp.applications.ordering.search import (
     smallest_modulator,
 )
 from graphiqp.applications.twins import Types, checked_cover, checked_either, types_of
-from graphiqp.applications.typegraph import TypeGraph, listed_blocks, require_own_cover, types_in
+from graphiqp.applications.typegraph import (
+    TypeGraph,
+    listed_blocks,
+    require_no_weight,
+    require_own_cover,
+    types_in,
+)
 from graphiqp.solver.budget import Budget
-from graphiqp.solver.errors import certify, require_choice
+from graphiqp.solver.errors import InputError, certify, require_choice
 from graphiqp.solver.problem import IQP
 
 
@@ -58,12 +64,14 @@ class OrderResult(PicturedResult):
         return {"order": self._items} if self._counts is None else {"blocks": self.blocks}
 
     @classmethod
-    def _search(cls, G: Any, method: str, given: Iterable[Hashable] | None, budget: Budget) -> Self:
+    def _search(
+        cls, G: Any, weight: Hashable, method: str, given: Iterable[Hashable] | None, budget: Budget
+    ) -> Self:
         require_choice("method", method, METHODS[cls._objective])
-        graph, modulator = _validated(G, cls._objective, given)
+        graph, modulator = _validated(G, weight, cls._objective, given)
         if isinstance(graph, TypeGraph):
             return cls._of_types(graph, method, budget)
-        found = order_graph(graph, cls._objective, method, modulator, budget)
+        found = order_graph(graph, cls._objective, method, modulator, budget.scaled(graph.unit))
         order = found.witness
         certify(np.array_equal(np.sort(order), np.arange(graph.n)), "the order is a permutation")
         certify(cls._objective.cost(graph, order) == found.value, "the order has its value")
@@ -93,12 +101,15 @@ class OrderResult(PicturedResult):
     ) -> Self:
         certify(found.bound <= found.value, "the bound is at most the value")
         stats = Stats.of(found.method, budget, found.parameter, found.types)
-        return cls(found.status, found.value, found.bound, stats, graph, items, counts)
+        value, bound = map(
+            graph.in_units if isinstance(graph, Graph) else int, (found.value, found.bound)
+        )
+        return cls(found.status, value, bound, stats, graph, items, counts)
 
 
 @dataclass(frozen=True, repr=False)
 class ArrangementResult(OrderResult):
-    """A linear arrangement. `value` is its total edge length."""
+    """A linear arrangement. `value` is the sum of its edges' lengths, each times its weight."""
 
     problem = ARRANGEMENT.name
     _objective = ARRANGEMENT
@@ -106,7 +117,7 @@ class ArrangementResult(OrderResult):
 
 @dataclass(frozen=True, repr=False)
 class SumCoverResult(OrderResult):
-    """A sum vertex cover. `value` is the sum over edges of the earlier end's position."""
+    """A sum vertex cover. `value` is the sum over edges of weight times the earlier position."""
 
     problem = SUM_COVER.name
     _objective = SUM_COVER
@@ -115,6 +126,7 @@ class SumCoverResult(OrderResult):
 def optimal_linear_arrangement(
     G: Any,
     *,
+    weight: Hashable = None,
     method: str = "auto",
     cover: Iterable[Hashable] | None = None,
     time_limit: float | None = None,
@@ -130,19 +142,27 @@ def optimal_linear_arrangement(
     branch and cut. "auto" chooses for each component, and solves trees in polynomial time. At a
     limit, the result holds the best order found and a proved lower bound.
 
+    `weight` names an edge attribute, and each length then counts times its edge's weight: an exact
+    number >= 0, or 1 if it is missing. A `TypeGraph` has none.
+
     >>> import networkx as nx
     >>> optimal_linear_arrangement(nx.florentine_families_graph()).value
     44
+    >>> triangle = nx.cycle_graph(3)
+    >>> triangle[0][2]["flow"] = 100
+    >>> optimal_linear_arrangement(triangle, weight="flow").value
+    103
     >>> optimal_linear_arrangement(TypeGraph("a", [], {("a",): 10**12})).blocks
     [(frozenset({'a'}), 500000000000), ('a', 1), (frozenset({'a'}), 500000000000)]
     """
     with limited(time_limit, memory_limit, progress, workers, executor) as budget:
-        return ArrangementResult._search(G, method, cover, budget)
+        return ArrangementResult._search(G, weight, method, cover, budget)
 
 
 def minimum_sum_vertex_cover(
     G: Any,
     *,
+    weight: Hashable = None,
     method: str = "auto",
     modulator: Iterable[Hashable] | None = None,
     time_limit: float | None = None,
@@ -155,7 +175,8 @@ def minimum_sum_vertex_cover(
 
     The search is by clique modulator or by vertex cover: the caller's `modulator`, which may be
     either, or else the smaller. Graphs, limits and the methods "iqp" and "prefix" are as in
-    `optimal_linear_arrangement`.
+    `optimal_linear_arrangement`. So is `weight`, which multiplies each edge's term; with weights
+    the search is by cover, and the method "iqp" is refused.
 
     >>> import networkx as nx
     >>> spider = nx.Graph([("body", leg) for leg in "abcd"] + [(leg, leg * 2) for leg in "abcd"])
@@ -164,50 +185,61 @@ def minimum_sum_vertex_cover(
     (18, 'body')
     """
     with limited(time_limit, memory_limit, progress, workers, executor) as budget:
-        return SumCoverResult._search(G, method, modulator, budget)
+        return SumCoverResult._search(G, weight, method, modulator, budget)
 
 
-def arrangement_programs(G: Any, *, cover: Iterable[Hashable] | None = None) -> Iterator[IQP]:
+def arrangement_programs(
+    G: Any, *, weight: Hashable = None, cover: Iterable[Hashable] | None = None
+) -> Iterator[IQP]:
     """One IQP for each order of a vertex cover. The least of their optima is the arrangement's.
 
     The orders come as from `itertools.permutations(cover)`. Variable `t{t}_g{g}` counts the
     vertices of the t-th type of `TypeGraph.from_graph(G, cover).counts` that follow g cover
-    vertices.
+    vertices. With `weight`, the name of an edge attribute, the vertices of a type agree in their
+    weights too, so there may be more types.
 
     >>> list(arrangement_programs(TypeGraph("a", [], {("a",): 6})))
     [IQP(minimize, 2 variables (2 integer), 0 inequalities, 1 equations)]
     """
-    return _programs(G, ARRANGEMENT, cover)
+    return _programs(G, weight, ARRANGEMENT, cover)
 
 
-def sum_cover_programs(G: Any, *, modulator: Iterable[Hashable] | None = None) -> Iterator[IQP]:
-    """The same for sum cover, with a clique modulator or a vertex cover.
+def sum_cover_programs(
+    G: Any, *, weight: Hashable = None, modulator: Iterable[Hashable] | None = None
+) -> Iterator[IQP]:
+    """The same for sum cover, with a vertex cover, or without weights a clique modulator.
 
     >>> star = TypeGraph("a", [], {("a",): 6})
     >>> [program.objective([0, 6]) for program in sum_cover_programs(star)]
     [6]
     """
-    return _programs(G, SUM_COVER, modulator)
+    return _programs(G, weight, SUM_COVER, modulator)
 
 
-def _programs(G: Any, objective: Objective, given: Iterable[Hashable] | None) -> Iterator[IQP]:
-    graph, modulator = _validated(G, objective, given)
+def _programs(
+    G: Any, weight: Hashable, objective: Objective, given: Iterable[Hashable] | None
+) -> Iterator[IQP]:
+    graph, modulator = _validated(G, weight, objective, given)
     if isinstance(graph, TypeGraph):
         types: Types = types_in(graph)
     else:
         modulator = modulator or smallest_modulator(graph, objective, True, Budget())
+        if modulator.clique and graph.weights is not None:
+            raise InputError("with weights, modulator must be a vertex cover")
         types = types_of(graph, modulator.vertices, clique=modulator.clique)[0]
-    return (gap_program(types, objective, order) for order in permutations(range(types.k)))
+    unit = graph.unit if isinstance(graph, Graph) else 1
+    return (gap_program(types, objective, order, unit) for order in permutations(range(types.k)))
 
 
 def _validated(
-    G: Any, objective: Objective, given: Iterable[Hashable] | None
+    G: Any, weight: Hashable, objective: Objective, given: Iterable[Hashable] | None
 ) -> tuple[Graph | TypeGraph, Modulator | None]:
     name = "cover" if objective == ARRANGEMENT else "modulator"
     if isinstance(G, TypeGraph):
         require_own_cover(G, given, name)
+        require_no_weight(weight)
         return G, None
-    graph = as_graph(G)
+    graph = as_graph(G, weight)
     if given is None:
         return graph, None
     if objective == ARRANGEMENT:

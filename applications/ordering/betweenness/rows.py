@@ -69,9 +69,17 @@ class Rows(NamedTuple):
         budget: Budget,
     ) -> tuple[Array, "Rows"]:
         """A better point, and these rows with better multipliers."""
-        reaches = reach / variables.sizes  # so that merging variables changes no step
+        reaches = (
+            reach / variables.scale / variables.sizes
+        )  # so that merging variables changes no step
         target = x - reaches * self.reduced_costs(variables.costs, self.y)
-        at = Iterate(x.copy(), self.y.copy(), target, reaches, 1 / (self.times(reaches, 2) + 1e-6))
+        at = Iterate(
+            x.copy(),
+            self.y.copy(),
+            target,
+            reaches,
+            1 / (self.times(reaches, 2) + 1e-6 / variables.scale),
+        )
         stride = 1 + _ENTRIES_PER_CALL // (len(self.matrix.entries) + len(x))
         for done in range(0, sweeps, stride):
             budget.check()

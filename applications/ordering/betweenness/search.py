@@ -76,9 +76,10 @@ class BranchAndCut:
         literals = Literals(variables, space, x, node.toll, chosen, budget)
         order = literals.order(rng)
         best.offer(ARRANGEMENT.cost(graph, order), order)
-        gap = float(best.value or 0) - 0.95 - max(node.history, default=0)
+        total, bits = graph.total_weight, variables.bits
+        gap = (int(best.value or 0) - total >> bits) - 0.95 - max(node.history, default=0)
         if node.gain(_STALL_ROUNDS) < _STALL_SHARE * gap:
-            triple = literals.undecided(graph.degrees, node.facts, rng)
+            triple = literals.undecided(variables.strengths, node.facts, rng)
             # A split that breaks symmetry multiplies the variables, so it is put off for longer.
             growth = max(variables.orbit_sizes[list(triple)]) if triple else math.inf
             if triple and growth * node.gain(_STALL_ROUNDS) < _STALL_SHARE * gap:
@@ -93,11 +94,11 @@ class BranchAndCut:
         sweeps = int(np.clip(separation // (len(rows.matrix.entries) + len(x)), *_SWEEPS))
         reach = _REACHES[node.toll < 3 * _USUAL_TOLL]
         x, rows = rows.ascended(x, variables, reach, sweeps, chosen, budget)
-        bound = graph.m + rows.bound(variables.costs)
+        bound = rows.bound(variables.costs)
         easing = 0.5 if added <= len(x) // 50 else 0.95 if node.toll > _USUAL_TOLL else 1
         return [
             node._replace(
-                bound=max(node.bound, math.ceil(bound)),
+                bound=max(node.bound, total + (math.ceil(bound) << bits)),
                 rows=rows,
                 x=x,
                 toll=easing * node.toll,

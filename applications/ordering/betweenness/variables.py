@@ -11,12 +11,17 @@ import numpy as np
 
 from graphiqp.applications.automorphisms import stabiliser_chain
 from graphiqp.applications.graph import Graph, component_roots
+from graphiqp.applications.weights import shortened, sums_at
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.jit import Array
 
+_MOST_COST = 2**40  # of all variables, which leaves `Rows.bound` bits for the multipliers
+
 
 class Variables:
-    """An order costs m + `costs` x, and a variable stands for `sizes` pairs of edge and vertex.
+    """An order costs at least the total weight plus 2^`bits` `costs` x, and just that if `bits` is 0.
+
+    A variable stands for `sizes` pairs of edge and vertex, and `scale` is a pair's typical cost.
 
     The other fields are as in `Space` and `Table`.
     """
@@ -38,7 +43,10 @@ class Variables:
         _, column, self.sizes = np.unique(roots, return_inverse=True, return_counts=True)
         self.column = column.reshape(graph.m, n)
         third = (np.arange(n) != u[:, None]) & (np.arange(n) != v[:, None])
-        self.costs = np.bincount(self.column[third], minlength=len(self.sizes))
+        weights, self.bits = shortened(graph.edge_weights, _MOST_COST // n)
+        self.costs = sums_at(len(self.sizes), self.column, third * weights[:, None])
+        self.scale = float(weights.mean())
+        self.strengths = np.bincount(graph.edges.ravel(), weights.repeat(2) / self.scale, n)
         self.apex, self.orbit, self.back = _transversal(n, generators)
         self.there = np.argsort(self.back, axis=1)
         self.orbit_sizes = np.bincount(self.orbit)[self.orbit]

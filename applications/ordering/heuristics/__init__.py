@@ -4,7 +4,7 @@
 """
 
 from graphiqp.applications.ordering.heuristics import multilevel, sum_cover
-from graphiqp.applications.ordering.heuristics.annealing import FROZEN, Annealer, sweep_work
+from graphiqp.applications.ordering.heuristics.annealing import Annealer, frozen, sweep_work
 from graphiqp.applications.ordering.heuristics.levels import Level
 from graphiqp.applications.ordering.objectives import ARRANGEMENT
 from graphiqp.applications.ordering.part import OrderPart
@@ -30,7 +30,7 @@ def polish(part: OrderPart, order: Array, budget: Budget) -> None:
     level = Level.of(part.graph)
     hot = _POLISH_HEAT * level.cost(order) / level.n if part.objective == ARRANGEMENT else 0
     work = min(_POLISH_SWEEPS * sweep_work(level), _POLISH_WORK)
-    cooling = Annealer(part.objective, budget).cool(level, order, max(hot, 1), FROZEN, work)
+    cooling = Annealer(part.objective, budget).cool(level, order, max(hot, 1), frozen(level), work)
     try:
         while True:
             next(cooling)

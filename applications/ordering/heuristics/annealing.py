@@ -19,9 +19,7 @@ from graphiqp.solver.jit import Array, Kernels
 Ordering = Generator[None, None, Array]
 """Pauses every few hundredths of a second, and returns an order."""
 
-FROZEN = 0.15
-"""A heat at which hardly a move is accepted that costs 1."""
-
+_FROZEN = 0.15  # a heat at which hardly a move is accepted that costs 1
 _BATCH = 4_000_000  # work between two pauses
 _LEAST_BATCHES = 8
 _LEAST_WORK = 100_000  # takes as long as setting up
@@ -53,6 +51,12 @@ class Annealer:
             KERNELS.pick(self._budget, fast).metropolis(walk, heat, seed, batch // share + 1)
             yield
         return walk.order.astype(np.int64)
+
+
+def frozen(level: Level) -> float:
+    """A heat at which hardly a move is accepted that lengthens one edge of the finest level."""
+    weighted = level.graph and level.graph.weights is not None
+    return _FROZEN * int(level.weight.min()) if weighted else _FROZEN
 
 
 def sweep_work(level: Level) -> int:

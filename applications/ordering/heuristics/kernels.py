@@ -5,8 +5,8 @@ gains per unit that it moves to the right, as long as it passes no neighbour. Wi
 the lengths and of the slopes, the price of any move takes one pass over the vertex's edges, and
 only a move that is accepted touches the vertices in between.
 
-Nothing overflows: the lengths add up to n and the weights to at most m, so every term is below
-8 * n * m, and the random numbers are below 2^47 before they are reduced.
+Nothing overflows: the lengths add up to n, so every term is below 8 * n times the total weight,
+which `levels.rounded` limits, and the random numbers are below 2^47 before they are reduced.
 """
 
 import math

@@ -5,15 +5,17 @@ for, so that the cost of a coarse order estimates that of the fine orders within
 numpy, so it gives a fair order of any graph before a kernel is compiled.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from graphiqp.applications.graph import Graph
+from graphiqp.applications.weights import shortened
 from graphiqp.solver.jit import Array
 
+_MEAN_WEIGHT = 2**16  # at most
 _INDEX = 2**32 - 1  # the low half of a key that is sorted with its index
 
 
@@ -35,8 +37,9 @@ class Level:
 
     @classmethod
     def of(cls, graph: Graph) -> Self:
+        graph = rounded(graph)
         u, v = graph.edges.T.copy()
-        return cls(np.ones(graph.n, np.int64), u, v, np.ones(graph.m, np.int64), graph)
+        return cls(np.ones(graph.n, np.int64), u, v, graph.edge_weights, graph)
 
     @property
     def n(self) -> int:
@@ -49,8 +52,8 @@ class Level:
     @cached_property
     def adjacency(self) -> Adjacency:
         if self.graph:
-            ones = np.ones(2 * self.m, dtype=np.int64)
-            return Adjacency(self.graph.starts, self.graph.targets.astype(np.uint32), ones)
+            graph = self.graph
+            return Adjacency(graph.starts, graph.targets.astype(np.uint32), graph.arc_weights)
         sources = np.concatenate((self.u, self.v))
         entries = np.sort(sources << 32 | np.arange(2 * self.m)) & _INDEX
         starts = running_sums(np.bincount(sources, minlength=self.n))
@@ -70,6 +73,14 @@ class Level:
     def at_ends(self, at_u: Array, at_v: Array) -> Array:
         """The sum at each vertex of what its edges give to their two ends."""
         return np.bincount(self.u, at_u, self.n) + np.bincount(self.v, at_v, self.n)
+
+
+def rounded(graph: Graph) -> Graph:
+    """The graph with weights that a heuristic can use: n times their sum is below 2^58."""
+    if graph.weights is None:
+        return graph
+    most = min(2 * graph.m * _MEAN_WEIGHT, 2**57 // graph.n, 2**51)
+    return replace(graph, weights=shortened(graph.weights, most, up=True)[0])
 
 
 def running_sums(terms: Array) -> Array:

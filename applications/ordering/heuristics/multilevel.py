@@ -16,9 +16,9 @@ import numpy as np
 
 from graphiqp.applications.ordering.heuristics import levels
 from graphiqp.applications.ordering.heuristics.annealing import (
-    FROZEN,
     Annealer,
     Ordering,
+    frozen,
     sweep_work,
 )
 from graphiqp.applications.ordering.heuristics.levels import Level
@@ -105,8 +105,8 @@ def v_cycle(level: Level, x: Array | None, cycle: Cycle, annealer: Annealer) -> 
         order = yield from _from_coarser(level, x, cycle, annealer)
     if not level.m or not (work := cycle.work(level)):
         return order
-    hot = max(cycle.heat * level.cost(order) / level.n, 2 * FROZEN)
-    cold = FROZEN if level.graph else hot / _COOLING
+    hot = max(cycle.heat * level.cost(order) / level.n, 2 * frozen(level))
+    cold = frozen(level) if level.graph else hot / _COOLING
     return (yield from annealer.cool(level, order, hot, cold, work))
 
 

@@ -1,5 +1,6 @@
 """The route over the positions of the cover or modulator. It proves an optimum in a time that
-follows their number, and only the digits of the counts.
+follows their number, and only the digits of the counts. With weights only `weighted` holds, whose
+time also follows the number of vertices.
 """
 
 import math
@@ -9,9 +10,11 @@ from contextlib import suppress
 from graphiqp.applications.ordering.part import LIKELY, OrderPart
 from graphiqp.applications.ordering.positions.search import PositionSearch
 from graphiqp.applications.ordering.positions.symmetry import restrictions_of, stabiliser_orbits
+from graphiqp.applications.ordering.positions.weighted import WeightedSearch
 from graphiqp.applications.ordering.twin_groups import twin_groups
 from graphiqp.solver.budget import Budget, Stopped
 from graphiqp.solver.portfolio import Steps
+from graphiqp.solver.tree import Tree
 
 _MOST_CELLS = 1_000_000
 _LONG_LINE = 5000  # beyond, the bound's terms of first order no longer matter
@@ -26,6 +29,10 @@ def effort(part: OrderPart, forced: bool) -> float | None:
         return None
     if not (forced or (program.bend > 0 and (program.k <= 40 or not part.graph))):
         return None
+    if program.weights:
+        cells = program.n * (program.k + len(program.masks))
+        boxes = min(4.5 * program.k, program.k * math.log2(program.n))
+        return boxes + math.log2(cells * program.n + 10**6) - 31 if program.early < 0 else None
     distinct = sum(group[0] < program.k for group in twin_groups(program))
     if program.k in _SYMMETRY_MATTERS:
         distinct = sum(len(orbit) == 1 for orbit in stabiliser_orbits(program, Budget()))
@@ -40,6 +47,10 @@ def steps(part: OrderPart, effort: float, budget: Budget) -> Steps:
     """The tree, and descents from random positions: two, or more if the tree will not end."""
     program, rng = part.program, random.Random(0)
     assert program
+    if program.weights:
+        expand = WeightedSearch(program)
+        yield from part.search(Tree(expand, [expand.root(part.bound)], part))
+        return
     search = PositionSearch(program, restrictions_of(program, budget))
     if budget.pool and effort > 0:  # long enough to need the workers
         for _ in range(budget.pool.width):

@@ -5,12 +5,14 @@ covers of any size, by dynamic programming.
 import math
 
 from graphiqp.applications.ordering.part import LIKELY, OrderPart
+from graphiqp.applications.ordering.prefixes.cuts import lightest_cuts
 from graphiqp.applications.ordering.prefixes.search import PrefixSearch
 from graphiqp.applications.ordering.twin_groups import size_of, twin_groups
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.portfolio import Steps
 
 _MOST_CLASSES = 8000
+_MOST_CUT = 50  # vertices, for finding the lightest cuts
 _MANY_LAYERS = 100  # beyond this they take time even if they are narrow
 
 
@@ -31,7 +33,10 @@ def effort(part: OrderPart, forced: bool) -> float | None:
 
 def steps(part: OrderPart, effort: float, budget: Budget) -> Steps:
     assert part.program
-    search = PrefixSearch(part.program, part)
+    graph, lightest = part.graph, []
+    if graph and part.program.weights and part.program.early < 0 and graph.n <= _MOST_CUT:
+        lightest = yield from lightest_cuts(graph.weight_matrix(), budget)
+    search = PrefixSearch(part.program, part, lightest)
     for _ in search.passes(effort <= LIKELY, budget):
         part.prove(search.bound)
         yield None

@@ -8,6 +8,9 @@ Larger neighbourhood first. Where costs only rise with position, a vertex loses 
 places with a later one that has all its neighbours. Among optimal orders, take one with the least
 sum of position times rank: it obeys this rule, and joining twins need not raise that sum.
 
+With weights, which only a sum cover by cover has, all this holds for an edge as so many parallel
+ones: twins have the same weights, and a larger neighbourhood has at least each weight.
+
 Densest first. In a sum cover around a clique an edge counts until both its ends are placed. After
 any prefix, let r be the most edges per vertex that a set of further vertices completes. Every
 optimal rest begins within such a set, and each such set begins some optimal rest: Fokkink,
@@ -136,5 +139,11 @@ def _larger_neighbourhoods(classes: Classes) -> list[list[int]]:
         candidates = (1 << j) - 1
         for i in row:
             candidates &= near[i] | (single & 1 << i)
-        larger.append(bits(candidates)[-16:])
+        nearest = bits(candidates)[-16:]
+        if classes.program.weights:
+            weights = classes.adjacent
+            nearest = [
+                h for h in nearest if all(i == h or weights[h, i] >= weights[j, i] for i in row)
+            ]
+        larger.append(nearest)
     return larger

@@ -19,11 +19,17 @@ class Rows(NamedTuple):
 
 
 class Classes:
-    """Numbered by falling degree. Arrays have a row per class and a column per prefix."""
+    """Numbered by falling degree. Arrays have a row per class and a column per prefix.
+
+    `adjacent` holds the weight between members of two classes, and degrees count by weight.
+    """
 
     def __init__(self, program: OrderingProgram) -> None:
         self.program = program
-        degree_of = [*program.degrees, *(mask.bit_count() for mask in program.masks)]
+        degree_of = [
+            *program.degrees,
+            *(program.ties(program.k + t) for t in range(len(program.masks))),
+        ]
         self.groups = sorted(twin_groups(program), key=lambda group: -degree_of[group[0]])
         self.count, ties = len(self.groups), ties_of(program)
         class_of = {who: j for j, group in enumerate(self.groups) for who in group}
@@ -32,9 +38,6 @@ class Classes:
         self.lighter = self.rows(
             [[i for i in row if i > j] for j, row in enumerate(self.neighbours)]
         )
-        self.adjacent = np.zeros((self.count, self.count), dtype=np.int8)
-        for j, row in enumerate(self.neighbours):
-            self.adjacent[j, row] = 1
         sizes = [size_of(program, group) for group in self.groups]
         degrees = [degree_of[group[0]] for group in self.groups]
         # `narrow` holds counts, their products, and bounds on one set of edges counted twice, all
@@ -42,6 +45,14 @@ class Classes:
         most = program.n * (dot(sizes, degrees) + program.n)
         self.wide: Any = np.int32 if most < 2**28 else np.int64 if most < 2**60 else object
         self.narrow: Any = np.int16 if most < 2**15 else self.wide
+        self.adjacent = np.zeros((self.count,) * 2, self.narrow if program.weights else np.int8)
+        for j, row in enumerate(self.neighbours):
+            self.adjacent[j, row] = 1
+        for (u, v), weight in (program.weights or {}).items():
+            self.adjacent[class_of[u], class_of[v]] = self.adjacent[class_of[v], class_of[u]] = (
+                weight
+            )
+        self._weights = self.adjacent[self.adjacent > 0] if program.weights else np.ones(0)
         self.sizes = np.array(sizes, dtype=self.narrow)[:, None]
         self.degrees = np.array(degrees, dtype=self.narrow)[:, None]
         self._pack([1] * self.count if program.bend < 0 else sizes)
@@ -72,15 +83,19 @@ class Classes:
         return Rows(lists, flat, np.cumsum([0, *map(len, lists)]))
 
     def gather(self, counts: Array, among: Rows | None = None) -> Array:
-        """For each class, the sum of `counts` over its neighbours, or over `among`."""
+        """For each class, the sum of `counts` over its neighbours, by weight; or over `among`."""
+        weighted = bool(self.program.weights) and not among
         lists, flat, ends = among or self._around
         sums = np.zeros_like(counts)
         if len(flat) * counts.shape[1] < 400 * self.count:  # few prefixes: one call for all rows
             filled = np.flatnonzero(np.diff(ends))
-            sums[filled] = np.add.reduceat(counts[flat], ends[filled], dtype=counts.dtype)
+            terms = counts[flat] * self._weights[:, None] if weighted else counts[flat]
+            sums[filled] = np.add.reduceat(terms, ends[filled], dtype=counts.dtype)
             return sums
         for j, row in enumerate(lists):
-            if row:
+            if row and weighted:
+                sums[j] = np.einsum("i,ij->j", self._weights[ends[j] : ends[j + 1]], counts[row])
+            elif row:
                 counts[row].sum(axis=0, out=sums[j])
         return sums
 

@@ -4,7 +4,7 @@ The cost of an order is the sum of the *levels* of its prefixes. For arrangement
 cut, and for sum cover the number of uncovered edges. Placing a vertex lowers it by its slope.
 
 The swap rule holds for every objective: a vertex's slope is at most its predecessor's, plus `bend`
-if they are adjacent, or swapping them would gain. All optimal orders obey it, so it also holds
+times their edge, or swapping them would gain. All optimal orders obey it, so it also holds
 behind whichever cheapest way to a prefix the search has kept.
 """
 

@@ -2,18 +2,19 @@
 
 Whatever follows a prefix, only its set of vertices matters, so each layer keeps the cheapest way
 to each set. A prefix goes when its lower bound reaches the cost of the incumbent. The moves and
-bounds of each objective are in `single_moves` and `bulk_moves`.
+bounds of each objective are in `single_moves`, `weighted_moves` and `bulk_moves`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
 from graphiqp.applications.ordering.prefixes.bulk_moves import BulkMoves
 from graphiqp.applications.ordering.prefixes.classes import Classes
-from graphiqp.applications.ordering.prefixes.moves import Layer, cheapest
+from graphiqp.applications.ordering.prefixes.moves import Layer, Moves, cheapest
 from graphiqp.applications.ordering.prefixes.single_moves import SingleMoves
+from graphiqp.applications.ordering.prefixes.weighted_moves import WeightedMoves
 from graphiqp.applications.ordering.program import OrderingProgram, Runs
 from graphiqp.solver.budget import Budget, Stopped
 from graphiqp.solver.jit import Array
@@ -26,12 +27,21 @@ _WIDEST = 30_000_000  # joining a wider layer would keep a limit waiting
 
 
 class PrefixSearch:
-    """Passes over the layers. `bound` is a proved lower bound on the optimum, and only rises."""
+    """Passes over the layers. `bound` is a proved lower bound on the optimum, and only rises.
 
-    def __init__(self, program: OrderingProgram, incumbent: Incumbent[Runs]) -> None:
+    A weighted arrangement may bring `lightest`, a bound on the cuts of each size.
+    """
+
+    def __init__(
+        self, program: OrderingProgram, incumbent: Incumbent[Runs], lightest: Sequence[int] = ()
+    ) -> None:
         self._program, self._incumbent = program, incumbent
         self._classes = Classes(program)
-        self._moves = (SingleMoves if program.early < 0 else BulkMoves)(self._classes)
+        self._moves: Moves
+        if program.early < 0 and program.weights:
+            self._moves = WeightedMoves(self._classes, lightest or [0] * (program.n + 1))
+        else:
+            self._moves = (SingleMoves if program.early < 0 else BulkMoves)(self._classes)
         self._root = self._moves.root(self._cutoff())
         self.bound = int(self._root.bound.min(initial=self._cutoff())) + program.constant
 

@@ -9,6 +9,7 @@ So a flow along paths for such sets puts loads on the edges, whose sum of load t
 least a known *gain*. Even loads make that a bound on the sum of the lengths. This is the dual of
 the covering program of Caprara, Letchford and Salazar, "Decorous lower bounds for minimum linear
 arrangement". Multiplicative weights approach it: flow lengthens an edge, and all lengths decay.
+With weights, the loads should be in proportion to those.
 """
 
 import math
@@ -24,6 +25,7 @@ from graphiqp.applications.graph import Graph
 from graphiqp.applications.ordering.part import OrderPart
 from graphiqp.applications.ordering.spreading import kernels
 from graphiqp.applications.ordering.spreading.kernels import FAR, WHOLE, Demand, Network, Paths
+from graphiqp.applications.weights import shortened, sums_at
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.errors import certify
 from graphiqp.solver.jit import Array, Kernels
@@ -34,6 +36,8 @@ _PYTHON_SECONDS = 0.2  # a shorter search would only wait for numba to load
 _DECAY = 0.1  # of the lengths in a pass, once they have settled
 _EDGES_PER_CALL = {True: 1_000_000, False: 10_000}
 _KEPT_MARKS = 5
+_MEAN_WEIGHT = 2**16  # at most; longer weights are rounded down
+_NARROW = 0.02  # the share of the edges that take the least flow
 
 
 def steps(part: OrderPart, budget: Budget) -> Steps:
@@ -78,7 +82,16 @@ class _Flow:
         n, m, sources, targets = graph.n, graph.m, graph.sources, graph.targets
         pairs = np.minimum(sources, targets) * n + np.maximum(sources, targets)
         edge = np.unique(pairs, return_inverse=True)[1]
-        self.net = Network(graph.starts, targets, edge, np.ones(m), np.zeros(m, dtype=np.int64))
+        arcs, self._bits = shortened(graph.arc_weights, 2 * m * _MEAN_WEIGHT + 1)
+        self._weights, self._total = sums_at(m, edge, arcs) // 2, graph.total_weight
+        narrowness = (
+            np.minimum(max(1, np.quantile(self._weights, _NARROW)) / (self._weights + 1e-9), 1)
+            if graph.weights is not None
+            else np.ones(m)
+        )
+        self.net = Network(
+            graph.starts, targets, edge, np.ones(m), narrowness, np.zeros(m, dtype=np.int64)
+        )
         heads, entries = np.full(2 << n.bit_length(), -1), np.zeros((2 * m + 1, 2), dtype=np.int64)
         parent, arc, nearest, below = np.zeros((4, n), dtype=np.int64)
         self.paths = Paths(np.full(n, FAR), parent, arc, nearest, below, heads, entries)
@@ -125,22 +138,25 @@ class _Flow:
 
     def bound(self, marks: deque[_Mark]) -> int:
         since = (_Mark(self.net.load - mark.load, self.gain - mark.gain) for mark in marks)
-        return max(level_bound(self._n, *flow) for flow in since)
+        return self._total + (
+            max(level_bound(self._n, self._weights, *flow) for flow in since) << self._bits
+        )
 
 
-def level_bound(n: int, load: Array, gain: int) -> int:
-    """A bound on the sum of lengths from 1 to n - 1, whose sum weighted by `load` reaches `gain`.
+def level_bound(n: int, weights: Array, load: Array, gain: int) -> int:
+    """A bound on the sum of weight * (length - 1), if that of `load` * length reaches `gain`.
 
-    Level the loads at some height: those below it add at least their lack, and those above take
-    away at most n - 1 times their excess. Floats choose the height.
+    For any height, a load is at most height * weight plus its excess over that, and length - 1 lies
+    from 0 to n - 2. Floats choose the height.
     """
-    m, falling = len(load), np.sort(load)[::-1]
-    heights = np.maximum(falling, 1).astype(float)
-    excesses = np.cumsum(heights) - heights * np.arange(1, m + 1)
-    above = int(np.argmax((gain - heights.sum() - (n - 2) * excesses) / heights))
-    height = max(1, int(falling[above]))
-    excess = _sum(np.maximum(load - height, 0))
-    return m - (_sum(falling) + (n - 2) * excess - gain) // height
+    heights = np.maximum(load / np.maximum(weights, 1), 1)
+    order = np.argsort(-heights)
+    heights, loads = heights[order], np.cumsum(load[order], dtype=float)
+    excesses = loads - heights * np.cumsum(weights[order])
+    height = int(heights[np.argmax((gain - loads[-1] - (n - 2) * excesses) / heights)])
+    over = weights <= load // height  # elsewhere the product might overflow
+    excess = _sum(load[over] - height * weights[over])
+    return -((_sum(load) + (n - 2) * excess - gain) // height)
 
 
 def _sum(numbers: Array) -> int:

@@ -19,6 +19,7 @@ class Network(NamedTuple):
     targets: Array
     edge: Array  # [entry of targets] its edge's number
     length: Array  # [edge]
+    narrowness: Array  # [edge] the least weight over its own; a heavy edge takes more flow
     load: Array  # [edge] all the flow that has passed it
 
 
@@ -85,7 +86,8 @@ def tightest_star(net: Network, paths: Paths) -> tuple[int, int]:
         v = paths.nearest[q]
         width, paths.below[v] = paths.below[v] + 1, 0
         paths.below[paths.parent[v]] += width
-        stiffness, widest = stiffness + net.length[paths.arc[v]] * width * width, max(widest, width)
+        stiffness += net.length[paths.arc[v]] * net.narrowness[paths.arc[v]] * width * width
+        widest = max(widest, width)
     paths.below[paths.nearest[0]] = 0
     return size, min(int(WHOLE * min(1.0, lack / stiffness)), WHOLE // (2 * widest))
 
@@ -100,7 +102,7 @@ def send(net: Network, paths: Paths, demand: Demand) -> None:
         through = paths.below[v] + demand.core_flow[rank] + (flow if q <= size else 0)
         paths.below[paths.parent[v]] += through
         net.load[e] += through
-        rise = through / WHOLE
+        rise = through / WHOLE * net.narrowness[e]
         net.length[e] = min(float(n), net.length[e] * (1 + rise * (1 + rise / 2)))
         farness += paths.distance[v]
         demand.rank_distance[rank] += paths.distance[v]

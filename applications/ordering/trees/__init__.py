@@ -2,6 +2,7 @@
 
 `shapes` numbers rooted trees up to isomorphism, `shiloach` finds the least cost of a shape, and
 `layout` repeats its choices on the vertices themselves. Twin leaves stay one count throughout.
+The recursion compares numbers of vertices only, and does not hold for weights.
 """
 
 import math
@@ -25,7 +26,7 @@ _TURN_SECONDS = 0.02
 
 
 def effort(part: OrderPart, forced: bool) -> float | None:
-    if part.objective != ARRANGEMENT:
+    if part.objective != ARRANGEMENT or (part.graph and part.graph.weights is not None):
         return None
     if part.graph:  # which is connected
         nodes, is_tree = part.graph.n, part.graph.m == part.graph.n - 1

@@ -18,7 +18,7 @@ def test_no_bound_passes_the_optimum(seed):
         by_subsets(G, "sum-cover"),
     )
     assert bounds.star_bounds(graph, np.zeros(graph.n, int), 1)[0] <= shortest
-    assert bounds.length_bound(graph.n, graph.m) <= shortest
+    assert bounds.length_bound(graph) <= shortest
     for clique in (False, True):
         assert bounds.program_bound(program_of(G, ARRANGEMENT, clique)) <= shortest
         assert bounds.program_bound(program_of(G, SUM_COVER, clique)) <= cheapest

@@ -44,7 +44,8 @@ def test_levelling_never_passes_the_least_sum_of_lengths(unit, loads, n, data):
     gain = data.draw(st.integers(0, sum(loads) * (n - 1)))
     choices = product(range(1, n), repeat=len(loads))
     least = min(sum(lengths) for lengths in choices if np.dot(lengths, loads) >= gain)
-    assert spreading.level_bound(n, np.array(loads) * unit, gain * unit) <= least
+    ones = np.ones(len(loads), int)
+    assert len(loads) + spreading.level_bound(n, ones, np.array(loads) * unit, gain * unit) <= least
 
 
 @pytest.mark.parametrize(
