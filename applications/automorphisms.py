@@ -1,8 +1,8 @@
 """Automorphisms of a coloured graph, by colour refinement and individualisation.
 
-Each one is checked against the edges and their weights. A search that takes long is given up, so they may generate
-only a subgroup, which serves every use here. igraph would find them too, but importing it imports
-pyplot into the caller's program.
+Each one is checked against the edges and their weights. A search that takes long is given up, so
+they may generate only a subgroup, which serves every use here. igraph would find them too, but
+importing it imports pyplot into the caller's program.
 """
 
 from collections.abc import Iterable, Iterator

@@ -12,6 +12,7 @@ HOMES = {
     "annealing": "applications.ordering.heuristics.annealing:KERNELS",
     "betweenness": "applications.ordering.betweenness.search:KERNELS",
     "lightest cuts": "applications.ordering.prefixes.cuts:KERNELS",
+    "lookahead": "applications.ordering.prefixes.weighted_moves:KERNELS",
     "assignment": "applications.ordering.positions.weighted:KERNELS",
     "spreading metric": "applications.ordering.spreading:KERNELS",
     "positions": "applications.ordering.positions.workspace:KERNELS",

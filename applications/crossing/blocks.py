@@ -32,19 +32,26 @@ class Quotient:
     """A graph in which vertex v stands for `counts[v]` twins.
 
     The first k vertices are a vertex cover, and each has count one. Edges have the lesser end
-    first.
+    first, and those of twins weigh 1. `weighted` says that the caller's graph has weights.
     """
 
     k: int
     counts: Sequence[int]
     edges: Sequence[Edge]
+    weights: Sequence[int]
+    weighted: bool = False
+
+    @cached_property
+    def numbers(self) -> dict[Edge, int]:
+        return {edge: e for e, edge in enumerate(self.edges)}
+
+    def edge_weights(self, origins: Sequence[int], edges: Sequence[Edge]) -> list[int]:
+        return [self.weights[self.numbers[origins[u], origins[v]]] for u, v in edges]
 
 
 @dataclass(frozen=True)
 class Block(Quotient):
     """A 2-connected quotient. Only edges within the cover have a weight above one."""
-
-    weights: Sequence[int]
 
     @cached_property
     def neighbours(self) -> list[list[int]]:
@@ -53,10 +60,6 @@ class Block(Quotient):
             near[u].append(v)
             near[v].append(u)
         return [sorted(row) for row in near]
-
-    @cached_property
-    def numbers(self) -> dict[Edge, int]:
-        return {edge: e for e, edge in enumerate(self.edges)}
 
     @property
     def types(self) -> range:
@@ -68,9 +71,6 @@ class Block(Quotient):
         inside = [(u, v) for u, v in self.edges if v < self.k]
         stars = range(self.k, len(origins))
         return inside + [(u, node) for node in stars for u in self.neighbours[origins[node]]]
-
-    def edge_weights(self, origins: Sequence[int], edges: Sequence[Edge]) -> list[int]:
-        return [self.weights[self.numbers[origins[u], origins[v]]] for u, v in edges]
 
     def cost(self, clustering: Clustering) -> int:
         return clustering.value(self.edge_weights(clustering.origins, clustering.edges))
@@ -133,7 +133,7 @@ def _reduced(graph: Quotient, edges: Sequence[int]) -> dict[int, dict[int, _Bund
     near: dict[int, dict[int, _Bundle]] = defaultdict(dict)
     for e in edges:
         u, v = graph.edges[e]
-        near[u][v] = near[v][u] = _Bundle(1, [(e, 1)])
+        near[u][v] = near[v][u] = _Bundle(graph.weights[e], [(e, 1)])
     waiting = list(near)
     while waiting:
         v = waiting.pop()
@@ -166,6 +166,7 @@ def _piece(graph: Quotient, near: dict[int, dict[int, _Bundle]]) -> Piece:
         [graph.counts[v] for v in vertices],
         [(number[u], number[v]) for u, v in pairs],
         [near[u][v].weight for u, v in pairs],
+        graph.weighted,
     )
     lanes = [[(e, way if u < v else -way) for e, way in near[u][v].lanes] for u, v in pairs]
     return Piece(block, vertices, lanes)

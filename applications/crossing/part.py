@@ -21,6 +21,13 @@ class BlockPart(Part[Clustering]):
         assert self.value is not None
         return self.value
 
+    @property
+    def typical(self) -> int:
+        """The mean cost of a crossing of the best drawing, if the caller's graph has weights."""
+        if self.block.weighted and self.witness:
+            return self.crossings // self.witness.value()
+        return 1
+
     def draw(self, drawing: Clustering) -> None:
         """Keep the drawing if it is the best."""
         self.offer(self.block.cost(drawing), drawing)

@@ -1,6 +1,6 @@
 """The caller's graph as a quotient by twins, and drawings of that with the caller's labels."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -8,15 +8,26 @@ import numpy as np
 
 from graphiqp.applications.crossing.blocks import Quotient
 from graphiqp.applications.crossing.drawings.clustering import Clustering, widths
-from graphiqp.applications.crossing.drawings.labelled import Drawing, Members, Unlisted
+from graphiqp.applications.crossing.drawings.labelled import (
+    Drawing,
+    Members,
+    Unlisted,
+    weighted_crossings,
+)
 from graphiqp.applications.crossing.heuristics.circular import circle_order
 from graphiqp.applications.graph import Graph, as_graph
 from graphiqp.applications.parameters import minimum_cover
 from graphiqp.applications.twins import checked_cover, outside_classes
-from graphiqp.applications.typegraph import TypeGraph, listed, require_own_cover, types_in
+from graphiqp.applications.typegraph import (
+    TypeGraph,
+    listed,
+    require_no_weight,
+    require_own_cover,
+    types_in,
+)
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.errors import InputError, brief, certify
-from graphiqp.solver.rationals import bits
+from graphiqp.solver.rationals import Number, bits
 
 _COVER_SECONDS = 0.5
 _LARGEST_CLIQUE = 1000
@@ -31,10 +42,13 @@ class LabelledQuotient:
     members: Sequence[Members]
 
     @classmethod
-    def of(cls, G: Any, cover: Iterable[Hashable] | None, budget: Budget) -> Self:
+    def of(
+        cls, G: Any, cover: Iterable[Hashable] | None, budget: Budget, weight: Hashable = None
+    ) -> Self:
         """From the arguments of a public function."""
         if not isinstance(G, TypeGraph):
-            return cls._listed(as_graph(G), cover, budget)
+            return cls._listed(as_graph(G, weight), cover, budget)
+        require_no_weight(weight)
         outside = sum(G.counts.values())
         if G.clique and outside > _LARGEST_CLIQUE:
             raise InputError(
@@ -50,7 +64,8 @@ class LabelledQuotient:
     def _counted(cls, G: TypeGraph) -> Self:
         types = types_in(G)
         stars = [(u, t) for t, mask in enumerate(types.masks, types.k) for u in bits(mask)]
-        quotient = Quotient(types.k, [1] * types.k + [*types.counts], [*types.edges, *stars])
+        edges = [*types.edges, *stars]
+        quotient = Quotient(types.k, [1] * types.k + [*types.counts], edges, [1] * len(edges))
         members: list[Members] = [[label] for label in G.modulator]
         return cls(G, quotient, members + [Unlisted(neighbours, 0) for neighbours in G.counts])
 
@@ -60,11 +75,25 @@ class LabelledQuotient:
             inside = minimum_cover(graph, budget.within(_COVER_SECONDS).inner()).vertices
         else:
             inside = checked_cover(graph, cover)
-        groups = [[v] for v in inside] + [g.tolist() for g in outside_classes(graph, inside)]
-        edges = graph.subgraph([group[0] for group in groups]).edges.tolist()
-        quotient = Quotient(len(inside), [len(g) for g in groups], [(u, v) for u, v in edges])
+        groups = [[v] for v in inside] + list(_stacks(graph, inside))
+        heads = graph.subgraph([group[0] for group in groups])
+        edges, weights = [(u, v) for u, v in heads.edges.tolist()], heads.edge_weights.tolist()
+        quotient = Quotient(
+            len(inside), [*map(len, groups)], edges, weights, graph.weights is not None
+        )
         _certify_quotient(graph, quotient, groups)
         return cls(graph, quotient, [[graph.labels[v] for v in group] for group in groups])
+
+    @property
+    def unit(self) -> Number:
+        """What a crossing of two edges of weight 1 costs the caller."""
+        return self.graph.unit**2 if isinstance(self.graph, Graph) else 1
+
+    def cost(self, drawing: Drawing) -> int:
+        """The sum over the crossings of the product of their weights."""
+        if not self.quotient.weighted:
+            return drawing.crossings
+        return weighted_crossings(drawing, self.quotient.edge_weights)
 
     def drawing(self, clustering: Clustering) -> Drawing:
         """The drawing of a clustering, once that proves to be a good drawing of this graph."""
@@ -102,6 +131,13 @@ class LabelledQuotient:
         return shares
 
 
+def _stacks(graph: Graph, cover: Sequence[int]) -> Iterator[list[int]]:
+    """Twins whose edges weigh 1. The rules for stacks count edges, so the others stay single."""
+    for group in outside_classes(graph, cover):
+        plain = graph.strengths[group[0]] == graph.degrees[group[0]]
+        yield from [group.tolist()] if plain else group[:, None].tolist()
+
+
 def _certify_quotient(graph: Graph, quotient: Quotient, groups: Sequence[Sequence[int]]) -> None:
     n, group_of = len(groups), np.zeros(graph.n, dtype=np.int64)
     group_of[[v for group in groups for v in group]] = np.repeat(np.arange(n), quotient.counts)
@@ -111,3 +147,6 @@ def _certify_quotient(graph: Graph, quotient: Quotient, groups: Sequence[Sequenc
         and sum(widths(quotient.counts, quotient.edges)) == graph.m,
         "vertices of one type have the same neighbours",
     )
+    if quotient.weighted:
+        weights = quotient.edge_weights(range(n), ends.tolist())
+        certify(weights == graph.edge_weights.tolist(), "the quotient has the graph's weights")

@@ -133,7 +133,11 @@ class _Planner:
     def hopeless(self, part: BlockPart) -> bool:
         """Whether no exact route is likely to end. With a cover of six, most joins do not."""
         block = part.block
-        if part.closed or self._has_few_crossings(part) or (part.value or part.bound) <= _TINY:
+        if (
+            part.closed
+            or self._has_few_crossings(part)
+            or (part.value or part.bound) <= _TINY * part.typical
+        ):
             return False
         hard_join = block.k > 5 and len(block.edges) != block.k
         return self._method == "sat" or not _has_small_cover(block) or hard_join
@@ -150,7 +154,8 @@ class _Planner:
         return self._method != "iqp" and listed_size(block) <= _LARGEST_PACKED
 
     def _has_few_crossings(self, part: BlockPart) -> bool:
-        return (part.value or part.bound) <= _FEW_CROSSINGS and self._allows_sat(part.block)
+        few = (part.value or part.bound) // part.typical <= _FEW_CROSSINGS
+        return few and self._allows_sat(part.block)
 
 
 def _has_small_cover(block: Block) -> bool:

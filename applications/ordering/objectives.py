@@ -23,7 +23,7 @@ class Objective:
     late: int
 
     def cost(self, graph: Graph, order: Array) -> int:
-        """The cost of a permutation. It is below n times the total weight, which the weights' type holds."""
+        """The cost of a permutation: below n times the total weight, which its type holds."""
         return int(self.edge_costs(graph, order).sum())
 
     def edge_costs(self, graph: Graph, order: Array) -> Array:

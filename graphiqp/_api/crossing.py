@@ -17,11 +17,12 @@ from graphiqp.applications.typegraph import TypeGraph
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.errors import certify, require_choice
 from graphiqp.solver.problem import IQP
+from graphiqp.solver.rationals import tidy
 
 
 @dataclass(frozen=True, repr=False)
 class CrossingResult(PicturedResult):
-    """A `drawing` with `value` crossings. No drawing has fewer than `bound`."""
+    """A `drawing` with `value` crossings, or with weights, of that cost. None is below `bound`."""
 
     problem: ClassVar[str] = "crossing"
 
@@ -35,6 +36,7 @@ class CrossingResult(PicturedResult):
 def crossing_number(
     G: Any,
     *,
+    weight: Hashable = None,
     method: str = "auto",
     cover: Iterable[Hashable] | None = None,
     time_limit: float | None = None,
@@ -49,6 +51,10 @@ def crossing_number(
     vertex cover, "sat" for the route for few crossings, or "auto" to choose block by block.
     `cover` is a vertex cover to group the twins by; by default a small one is found.
 
+    `weight` names an edge attribute, and a crossing then costs the product of its edges' weights:
+    exact numbers >= 0, of which a missing one is 1. Edges of weight 0 are not drawn. A `TypeGraph`
+    has no weights.
+
     A search that a limit stops returns its best drawing and a proved lower bound.
 
     >>> from graphiqp import TypeGraph
@@ -57,31 +63,33 @@ def crossing_number(
     """
     require_choice("method", method, METHODS)
     with limited(time_limit, memory_limit, progress, workers, executor) as budget:
-        labelled = LabelledQuotient.of(G, cover, budget)
-        quotient = labelled.quotient
-        found = search(quotient, method, budget)
+        labelled = LabelledQuotient.of(G, cover, budget, weight)
+        quotient, unit = labelled.quotient, labelled.unit
+        found = search(quotient, method, budget.scaled(unit))
         if found.drawing is None:
             drawing = labelled.circle_drawing()
         else:
             drawing = labelled.drawing(found.drawing)
-            certify(drawing.crossings == found.value, "the drawing has the crossings found")
+        cost = labelled.cost(drawing)
+        certify(found.value in (None, cost), "the drawing has the crossings found")
         stats = Stats.of(found.method, budget, quotient.k, len(quotient.counts) - quotient.k)
-    return CrossingResult(
-        found.status, drawing.crossings, found.bound, stats, drawing, labelled.graph
-    )
+    value, bound = tidy(cost * unit), tidy(found.bound * unit)
+    return CrossingResult(found.status, value, bound, stats, drawing, labelled.graph)
 
 
-def crossing_programs(G: Any, *, cover: Iterable[Hashable] | None = None) -> Iterator[IQP]:
+def crossing_programs(
+    G: Any, *, weight: Hashable = None, cover: Iterable[Hashable] | None = None
+) -> Iterator[IQP]:
     """The programs of Hliněný and Sankaran. The least of their optima is the crossing number.
 
     Each belongs to a good drawing of the reduced graph with a few stars of each type, and its
     variables count the copies of those stars, after a first variable that is fixed at one.
     Drawings with the same program give it once. Beyond a cover of four they are too many to
-    exhaust, so they come one at a time.
+    exhaust, so they come one at a time. `weight` is as in `crossing_number`.
 
     >>> from graphiqp import TypeGraph, solve
     >>> min(solve(p).value for p in crossing_programs(TypeGraph("abc", [], {("a", "b", "c"): 7})))
     9
     """
-    pieces = nonplanar_pieces(LabelledQuotient.of(G, cover, Budget()).quotient)
-    return programs([piece.block for piece in pieces])
+    labelled = LabelledQuotient.of(G, cover, Budget(), weight)
+    return programs([piece.block for piece in nonplanar_pieces(labelled.quotient)], labelled.unit)

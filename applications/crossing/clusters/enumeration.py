@@ -22,6 +22,7 @@ from graphiqp.applications.crossing.drawings.multiplicities import Costs, reweig
 from graphiqp.applications.crossing.drawings.planemap import NOWHERE, PlaneMap
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.problem import IQP
+from graphiqp.solver.rationals import Number
 from graphiqp.solver.tree import Incumbent
 
 
@@ -200,14 +201,14 @@ def _growing_order(block: Block) -> dict[int, int]:
     return rank
 
 
-def programs(blocks: Sequence[Block]) -> Iterator[IQP]:
+def programs(blocks: Sequence[Block], unit: Number = 1) -> Iterator[IQP]:
     """A program for each way to choose a small drawing of every block. Repeats are left out.
 
-    The first variable is fixed at one, so that no program is empty.
+    The first variable is fixed at one, so that no program is empty. A crossing costs `unit`.
     """
     counts = [1, *(count for block in blocks for count in block.counts)]
     for costs in _joint_costs(blocks):
-        yield costs.program(counts)
+        yield costs.program(counts, unit)
 
 
 def _joint_costs(blocks: Sequence[Block]) -> Iterator[Costs]:

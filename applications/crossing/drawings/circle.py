@@ -19,15 +19,20 @@ from graphiqp.applications.crossing.drawings.clustering import (
 from graphiqp.solver.jit import INT64_SAFE, Array
 
 
-def circle_value(counts: Sequence[int], edges: Sequence[Edge]) -> int:
+def circle_value(
+    counts: Sequence[int], edges: Sequence[Edge], weights: Sequence[int] | None = None
+) -> int:
     """The crossings when the nodes stand in the order of their numbers."""
     chords = np.array(edges, dtype=np.int64).reshape(-1, 2)
-    return chord_crossings(chords, chord_widths(counts, edges)) + stacked_crossings(counts, edges)
+    lanes = chord_widths(counts, edges, weights)
+    return chord_crossings(chords, lanes) + stacked_crossings(counts, edges)
 
 
-def chord_widths(counts: Sequence[int], edges: Sequence[Edge]) -> Array:
+def chord_widths(
+    counts: Sequence[int], edges: Sequence[Edge], weights: Sequence[int] | None
+) -> Array:
     """The lanes of each edge, in a type that holds the square of their sum."""
-    lanes = widths(counts, edges)
+    lanes = widths(counts, edges, weights)
     return np.array(lanes, dtype=np.int64 if sum(lanes) ** 2 < INT64_SAFE else object)
 
 

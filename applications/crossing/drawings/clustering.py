@@ -49,9 +49,7 @@ class Clustering:
 
     def value(self, weights: Sequence[int] | None = None) -> int:
         """The crossings of the expanded drawing, if edge e stands for `weights[e]` edges."""
-        width = widths(self.counts, self.edges)
-        if weights is not None:
-            width = [lanes * weight for lanes, weight in zip(width, weights, strict=True)]
+        width = widths(self.counts, self.edges, weights)
         grids = sum(width[e] * width[f] for e, f in self.crossings())
         return grids + stacked_crossings(self.counts, self.edges)
 
@@ -103,9 +101,12 @@ class Clustering:
         return is_planar(links)
 
 
-def widths(counts: Sequence[int], edges: Sequence[Edge]) -> list[int]:
-    """The number of lanes of each edge."""
-    return [counts[u] * counts[v] for u, v in edges]
+def widths(
+    counts: Sequence[int], edges: Sequence[Edge], weights: Sequence[int] | None = None
+) -> list[int]:
+    """The number of lanes of each edge, times its weight."""
+    lanes = [counts[u] * counts[v] for u, v in edges]
+    return lanes if weights is None else [z * w for z, w in zip(lanes, weights, strict=True)]
 
 
 def stacked_crossings(counts: Sequence[int], edges: Sequence[Edge]) -> int:

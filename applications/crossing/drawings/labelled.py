@@ -1,6 +1,6 @@
 """`Drawing`, the witness of a crossing number: a clustering with the caller's labels."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphiqp.applications.crossing.drawings.circle import circle_clustering, circle_value
-from graphiqp.applications.crossing.drawings.clustering import Clustering, Lane, widen, widths
+from graphiqp.applications.crossing.drawings.clustering import Clustering, Edge, Lane, widen, widths
 from graphiqp.applications.typegraph import require_listable
 from graphiqp.solver.rationals import to_text
 
@@ -105,6 +105,17 @@ class Drawing:
             return ((group.neighbours, group.first + i) for i in range(self._held.counts[node]))
         # A numpy scalar would broadcast when it is compared with the tuple that names a crossing.
         return (label.item() if isinstance(label, np.number) else label for label in group)
+
+
+def weighted_crossings(
+    drawing: Drawing, weigh: Callable[[Sequence[int], Sequence[Edge]], list[int]]
+) -> int:
+    """The cost of the crossings. `weigh` gives the weights for a clustering's origins and edges."""
+    held = drawing._held
+    weights = weigh(held.origins, held.edges)
+    return (
+        circle_value(held.counts, held.edges, weights) if drawing._circle else held.value(weights)
+    )
 
 
 def _numbered(met: Sequence[Sequence[int]]) -> list[list[int]]:

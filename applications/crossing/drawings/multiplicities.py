@@ -20,6 +20,7 @@ from graphiqp.applications.crossing.blocks import Block
 from graphiqp.applications.crossing.drawings.clustering import Clustering, stacking
 from graphiqp.solver.budget import Budget, Stopped
 from graphiqp.solver.problem import IQP
+from graphiqp.solver.rationals import Number
 
 _BALANCING_ROUNDS = 60
 
@@ -61,16 +62,16 @@ class Costs:
         types = [*self.types, *(t + offset for t in other.types)]
         return Costs(types, self.r + other.r, [*self.p, *other.p], q)
 
-    def program(self, counts: Sequence[int]) -> IQP:
-        """The program, if type t has `counts[t]` vertices."""
+    def program(self, counts: Sequence[int], unit: Number = 1) -> IQP:
+        """The program, if type t has `counts[t]` vertices and a crossing costs `unit`."""
         types = sorted(set(self.types))
         return IQP(
-            [[Fraction(entry, 2) for entry in row] for row in self.q],
-            [p - Fraction(self.q[a][a], 2) for a, p in enumerate(self.p)],
+            [[Fraction(unit * entry, 2) for entry in row] for row in self.q],
+            [unit * (p - Fraction(self.q[a][a], 2)) for a, p in enumerate(self.p)],
             A_eq=[[int(s == t) for s in self.types] for t in types],
             b_eq=[counts[t] for t in types],
             lower=0,
-            constant=self.r,
+            constant=unit * self.r,
         )
 
     def value(self, z: Sequence[int]) -> int:

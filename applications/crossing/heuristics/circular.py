@@ -23,7 +23,7 @@ def circle_order(quotient: Quotient) -> list[int]:
     """The better of the depth-first order and that after the pulling."""
     edges = np.array(quotient.edges, dtype=np.int64).reshape(-1, 2)
     graph = Graph.from_edges(range(len(quotient.counts)), edges)
-    lanes = chord_widths(quotient.counts, quotient.edges)
+    lanes = chord_widths(quotient.counts, quotient.edges, quotient.weights)
 
     def crossings(order: Array) -> int:
         return chord_crossings(np.argsort(order)[edges], lanes)

@@ -18,13 +18,23 @@ _PROGRESS = 0.01
 
 
 def steps(part: BlockPart, budget: Budget) -> Steps:
+    """Weights are rounded to suit the best drawing, so a far better one starts the route anew."""
+    while not part.closed:
+        first = part.crossings
+        for task in _attempt(part, budget):
+            yield task
+            if part.block.weighted and 2 * part.crossings < first:
+                break
+
+
+def _attempt(part: BlockPart, budget: Budget) -> Steps:
     """The packing while it still grows, and then, unless the block is too large, the SAT search."""
-    packing, idle = Packing(Listing(part.block)), 0
+    packing, idle = Packing(Listing(part.block), part.crossings), 0
     while idle < _IDLE_ROUNDS or listed_size(part.block) > _LARGEST_FOR_SAT:
         before = packing.bound
         yield packing.grow
         part.prove(ceil(packing.bound))
-        idle = 0 if packing.bound > before + _PROGRESS else idle + 1
-    search = SatSearch(packing, budget)
+        idle = 0 if (packing.bound - before) / part.typical > _PROGRESS else idle + 1
+    search = SatSearch(packing, part, budget)
     while not part.closed:
         yield partial(search.step, part)

@@ -3,7 +3,7 @@
 Each subdivision forces a crossing among some pairs of edges. Give each a weight y >= 0. A drawing
 then pays at least Σ y, less the amounts by which pairs are loaded beyond their costs. HiGHS
 proposes the weights, as the duals of the covering program; they are rounded and the bound is summed
-exactly.
+exactly. Lowering costs keeps it a bound, so large ones are capped and rounded down.
 
 New subdivisions avoid the edges that the program's solution crosses most.
 """
@@ -18,9 +18,11 @@ from graphiqp.applications.crossing.drawings.clustering import hops
 from graphiqp.applications.crossing.kuratowski.subdivisions import Listing, Segment, subdivision
 from graphiqp.solver import highs
 from graphiqp.solver.budget import Budget
+from graphiqp.solver.jit import Array
 
 _SCALE = 1 << 24
 _LARGEST_WEIGHT = 1 << 18  # so that a million rows sum within 63 bits
+_LARGEST_COST = 1 << 16
 _FIRST_TRIES, _MOST_TRIES = 8, 60  # subdivisions in a round
 _POLL = 0.7  # seconds
 _PULLS = (0, 0.3)
@@ -28,9 +30,13 @@ _NOISES = (0.1, 0.4, 1.5)
 
 
 class Packing:
-    """`rows` holds the numbers of the pairs of each subdivision. `bound` is proved."""
+    """`rows` holds the numbers of the pairs of each subdivision. `bound` is proved.
 
-    def __init__(self, listing: Listing) -> None:
+    No pair counts for more than `most`, the cost of some drawing.
+    """
+
+    def __init__(self, listing: Listing, most: int) -> None:
+        self._most, self._unit = most, most // _LARGEST_COST + 1
         self.listing, self._random = listing, Random(0)
         self.rows: list[list[int]] = []
         self.bound = Fraction()
@@ -61,7 +67,8 @@ class Packing:
 
     def too_dear(self, most: int) -> list[int]:
         """The pairs that no drawing of cost `most` has, as each adds its spare to the bound."""
-        dear: list[int] = np.flatnonzero(self._spare > floor((most - self.bound) * _SCALE)).tolist()
+        room = floor((most - self.bound) * _SCALE / self._unit)
+        dear: list[int] = np.flatnonzero(self._spare > room).tolist()
         return dear
 
     def _segments(self, load: list[float]) -> list[Segment]:
@@ -77,21 +84,25 @@ class Packing:
         segments = [(u, v, e) for e, (u, v) in enumerate(self.listing.edges)]
         return sorted(segments, key=key, reverse=True)
 
+    def _costs(self, first: int = 0) -> Array:
+        costs = self.listing.costs[first:]
+        return np.array([min(cost, self._most) // self._unit for cost in costs], dtype=np.int64)
+
     def _add(self, row: list[int]) -> None:
         model, known = self._highs, self._highs.getNumCol()
         new = np.arange(known, len(self.listing.costs), dtype=np.int32)
         model.addVars(len(new), np.zeros(len(new)), np.ones(len(new)))
-        model.changeColsCost(len(new), new, np.array(self.listing.costs[known:], dtype=float))
+        model.changeColsCost(len(new), new, self._costs(known).astype(float))
         model.addRow(1, np.inf, len(row), np.array(row, dtype=np.int32), np.ones(len(row)))
         self.rows.append(row)
 
     def _certify(self, duals: list[float]) -> None:
         """Keep these weights if they prove more. Any will do, once they are not negative."""
-        spare, total = np.array(self.listing.costs, dtype=np.int64) * _SCALE, 0
+        spare, total = self._costs() * _SCALE, 0
         for row, dual in zip(self.rows, duals, strict=False):
             if 0 < dual < _LARGEST_WEIGHT:
                 spare[row] -= int(dual * _SCALE)
                 total += int(dual * _SCALE)
-        bound = Fraction(total + sum(spare[spare < 0].tolist()), _SCALE)
+        bound = Fraction(total + sum(spare[spare < 0].tolist()), _SCALE) * self._unit
         if bound > self.bound:
             self.bound, self._spare = bound, spare

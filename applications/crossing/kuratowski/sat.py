@@ -6,11 +6,15 @@ drawing that keeps the crossings on which the subdivision rests, in the same ord
 and so has a crossing between two of its independent paths. That is the clause.
 
 The bound rises by one each time the clauses cannot be met, so the first drawing found is optimal.
+
+Heavy crossings are counted in a coarser *grain*, rounded down, which loses no drawing below the
+bound. The bound then rises by a grain at a time. A model that only the rounding let through, and
+that costs as much as the best drawing, is forbidden with all that hold its dearest pairs.
 """
 
 from collections.abc import Sequence
 from functools import cmp_to_key, partial
-from itertools import combinations, pairwise
+from itertools import accumulate, combinations, pairwise
 from random import Random
 
 from graphiqp.applications.crossing.drawings.clustering import Clustering, is_planar
@@ -29,6 +33,7 @@ from graphiqp.solver.threads import off_thread
 _CONFLICTS_PER_POLL = 500
 _CLAUSES_PER_MODEL = 3
 _BYTES_PER_CLAUSE = 300
+_GRAINS = 6  # to a typical crossing
 
 
 class SatSearch:
@@ -39,32 +44,50 @@ class SatSearch:
     crash.
     """
 
-    def __init__(self, packing: Packing, budget: Budget) -> None:
+    def __init__(self, packing: Packing, part: BlockPart, budget: Budget) -> None:
         from pysat.card import ITotalizer
         from pysat.solvers import Cadical195
 
         self.packing, self.listing, self.random = packing, packing.listing, Random(0)
         self.listing.number_all()
-        costs = self.listing.costs
+        self.grain = max(1, part.typical // _GRAINS)
+        costs = [cost // self.grain for cost in self.listing.costs]
+        dear = {i for i, cost in enumerate(self.listing.costs) if cost >= part.crossings}
+        if part.block.weighted:
+            dear.update(packing.too_dear(part.crossings - 1))
+        costs = [0 if i in dear else cost for i, cost in enumerate(costs)]
         budget.reserve(3 * _BYTES_PER_CLAUSE * sum(costs))
         inputs = [x for x, cost in enumerate(costs, 1) for _ in range(cost)]
-        self.counter = off_thread(partial(ITotalizer, inputs, ubound=1, top_id=len(costs)))
+        inputs, top = (inputs, len(costs)) if inputs else ([len(costs) + 1], len(costs) + 1)
+        self.counter = off_thread(partial(ITotalizer, inputs, ubound=1, top_id=top))
         self.solver = Cadical195(bootstrap_with=self.counter.cnf.clauses)
         self.solver.append_formula([i + 1 for i in row] for row in packing.rows)
-        self.top: int = self.counter.top_id
+        self.solver.append_formula([-1 - i] for i in dear)
+        self.top: int = max(self.counter.top_id, top)
         self.precedes: dict[tuple[int, int, int], int] = {}
         self.ordered: set[tuple[int, ...]] = set()
 
     def step(self, part: BlockPart, budget: Budget) -> None:
-        """Raise the bound by one, find a drawing that meets it, or forbid one more model."""
-        model = self._model(part.bound, budget)
+        """Raise the bound by a grain, find a drawing below that, or forbid one more model."""
+        goal = min(part.crossings, (part.bound // self.grain + 1) * self.grain)
+        model = self._model(goal - 1, budget)
         if model is None:
-            part.prove(part.bound + 1)
+            part.prove(goal)
+        elif dearest := self._dearest(model, part.crossings):
+            self.solver.add_clause([-x for x in dearest])
         elif drawing := self._drawing(model, budget):
             part.draw(drawing)
 
-    def _model(self, most: int, budget: Budget) -> Sequence[int] | None:
-        """An assignment with crossings of weight `most` at most."""
+    def _dearest(self, model: Sequence[int], best: int) -> list[int]:
+        """The fewest crossings of the model that cost `best` together; none if it is cheaper."""
+        costs = self.listing.costs
+        crossed = sorted((x for x in model[: len(costs)] if x > 0), key=lambda x: -costs[x - 1])
+        totals = enumerate(accumulate(costs[x - 1] for x in crossed), 1)
+        return next((crossed[:count] for count, total in totals if total >= best), [])
+
+    def _model(self, cost: int, budget: Budget) -> Sequence[int] | None:
+        """An assignment whose crossings might have this cost at most."""
+        most = cost // self.grain
         while self.counter.ubound < most:
             budget.check()
             budget.reserve(_BYTES_PER_CLAUSE * len(self.counter.lits))
@@ -73,7 +96,7 @@ class SatSearch:
                 self.solver.append_formula(self.counter.cnf.clauses[-self.counter.nof_new :])
             self.top = max(self.top, self.counter.top_id)
         limit = [-x for x in self.counter.rhs[most : most + 1]]
-        limit += [-1 - i for i in self.packing.too_dear(most)]
+        limit += [-1 - i for i in self.packing.too_dear(cost)]
         while True:
             budget.check()
             self.solver.conf_budget(_CONFLICTS_PER_POLL)

@@ -19,7 +19,9 @@ Segment = tuple[int, int, int]
 
 
 def listed_size(block: Block) -> int:
-    """The number of edges, counted with their weights and twins."""
+    """The number of edges, counted with twins, and with weights if those count edges."""
+    if block.weighted:
+        return sum(block.counts[v] for _, v in block.edges)
     pairs = zip(block.edges, block.weights, strict=True)
     return sum(weight * block.counts[v] for (_, v), weight in pairs)
 

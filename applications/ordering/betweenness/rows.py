@@ -14,7 +14,6 @@ from graphiqp.applications.ordering.betweenness.derivations import (
     Scratch,
     Space,
 )
-from graphiqp.applications.ordering.betweenness.variables import Variables
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.errors import certify
 from graphiqp.solver.jit import Array
@@ -62,24 +61,16 @@ class Rows(NamedTuple):
     def ascended(
         self,
         x: Array,
-        variables: Variables,
-        reach: float,
+        costs: Array,
+        reaches: Array,
         sweeps: int,
         kernels: Any,
         budget: Budget,
     ) -> tuple[Array, "Rows"]:
-        """A better point, and these rows with better multipliers."""
-        reaches = (
-            reach / variables.scale / variables.sizes
-        )  # so that merging variables changes no step
-        target = x - reaches * self.reduced_costs(variables.costs, self.y)
-        at = Iterate(
-            x.copy(),
-            self.y.copy(),
-            target,
-            reaches,
-            1 / (self.times(reaches, 2) + 1e-6 / variables.scale),
-        )
+        """A better point, and these rows with better multipliers. `reaches` scale the steps."""
+        target = x - reaches * self.reduced_costs(costs, self.y)
+        steps = 1 / (self.times(reaches, 2) + 1e-6 * reaches.max())
+        at = Iterate(x.copy(), self.y.copy(), target, reaches, steps)
         stride = 1 + _ENTRIES_PER_CALL // (len(self.matrix.entries) + len(x))
         for done in range(0, sweeps, stride):
             budget.check()
@@ -131,9 +122,9 @@ class Rows(NamedTuple):
         y = np.where(np.isfinite(self.y) & (self.y > 0), self.y, 0)
         starts, _, entries, sides = self.matrix
         size = (np.abs(entries) * np.repeat(y, np.diff(starts))).sum() + (np.abs(sides) * y).sum()
-        size += costs.sum() + y.sum() + 1
+        size += np.abs(costs).sum() + y.sum() + 1
         if not size < 2.0**60:
-            return Fraction()
+            return Fraction(int(costs[costs < 0].sum()))
         scale = 1 << 61 - math.ceil(math.log2(size))
         whole = (y * scale).astype(np.int64)
         reduced = self.reduced_costs(costs * scale, whole)

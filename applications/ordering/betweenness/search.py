@@ -5,18 +5,21 @@ order falls in one child. A child's rows may use its fact, so they hold only bel
 """
 
 import math
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from graphiqp.applications.graph import Graph
 from graphiqp.applications.ordering.betweenness import kernels
+from graphiqp.applications.ordering.betweenness.costs import Costs
 from graphiqp.applications.ordering.betweenness.derivations import Space
 from graphiqp.applications.ordering.betweenness.literals import Literals
 from graphiqp.applications.ordering.betweenness.rows import Rows
 from graphiqp.applications.ordering.betweenness.seeds import NO_SEEDS, clique_seeds
 from graphiqp.applications.ordering.betweenness.variables import Variables
 from graphiqp.applications.ordering.objectives import ARRANGEMENT
+from graphiqp.applications.weights import shortened
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.jit import Array, Kernels
 from graphiqp.solver.tree import Incumbent
@@ -45,6 +48,7 @@ class Node(NamedTuple):
     rounds: int = 0  # since the root
     history: tuple[float, ...] = ()  # the best bound after each of this node's last rounds
     order: Array | None = None  # one that the point suggests
+    costs: Costs | None = None  # once they are refined
 
     def gain(self, rounds: int) -> float:
         enough = len(self.history) > rounds
@@ -59,7 +63,7 @@ class BranchAndCut:
     """The `expand` of the tree, for a connected graph with an edge."""
 
     def __init__(self, graph: Graph) -> None:
-        self._graph = graph
+        self._graph, self._strengths = graph, shortened(graph.strengths, 2**50, up=True)[0]
         self._variables: dict[frozenset[int], Variables] = {}
 
     def __call__(self, node: Node, best: Incumbent[Array], budget: Budget) -> list[Node]:
@@ -76,10 +80,11 @@ class BranchAndCut:
         literals = Literals(variables, space, x, node.toll, chosen, budget)
         order = literals.order(rng)
         best.offer(ARRANGEMENT.cost(graph, order), order)
-        total, bits = graph.total_weight, variables.bits
-        gap = (int(best.value or 0) - total >> bits) - 0.95 - max(node.history, default=0)
+        value, mean = int(best.value or 0), Fraction(graph.total_weight, graph.m)
+        costs = node.costs or Costs.of(graph.total_weight, variables.costs, mean)
+        gap = min(value - costs.constant >> costs.bits, 2**62) - 0.95 - max(node.history, default=0)
         if node.gain(_STALL_ROUNDS) < _STALL_SHARE * gap:
-            triple = literals.undecided(variables.strengths, node.facts, rng)
+            triple = literals.undecided(self._strengths, node.facts, rng)
             # A split that breaks symmetry multiplies the variables, so it is put off for longer.
             growth = max(variables.orbit_sizes[list(triple)]) if triple else math.inf
             if triple and growth * node.gain(_STALL_ROUNDS) < _STALL_SHARE * gap:
@@ -92,18 +97,26 @@ class BranchAndCut:
         rows, added = fresh.best_with(node.rows, x, variables.sizes)
         separation = len(variables.apex) * graph.n**3 // 4
         sweeps = int(np.clip(separation // (len(rows.matrix.entries) + len(x)), *_SWEEPS))
-        reach = _REACHES[node.toll < 3 * _USUAL_TOLL]
-        x, rows = rows.ascended(x, variables, reach, sweeps, chosen, budget)
-        bound = rows.bound(variables.costs)
+        reach = _REACHES[node.toll < 3 * _USUAL_TOLL] / costs.scale
+        reaches = reach / variables.sizes  # so that merging variables changes no step
+        x, rows = rows.ascended(x, costs.short, reaches, sweeps, chosen, budget)
+        short = rows.bound(costs.short)
+        bound, history = (
+            costs.bound(short),
+            (*node.history[-_STALL_ROUNDS:], max((float(short), *node.history))),
+        )
+        if costs.dwarf(value - bound):
+            costs, rows = costs.refined(rows, variables.sizes, value - bound)
+            node, history = node._replace(costs=costs), ()
         easing = 0.5 if added <= len(x) // 50 else 0.95 if node.toll > _USUAL_TOLL else 1
         return [
             node._replace(
-                bound=max(node.bound, total + (math.ceil(bound) << bits)),
+                bound=max(node.bound, bound),
                 rows=rows,
                 x=x,
                 toll=easing * node.toll,
                 rounds=node.rounds + 1,
-                history=(*node.history[-_STALL_ROUNDS:], max((float(bound), *node.history))),
+                history=history,
                 order=order,
             )
         ]
@@ -121,7 +134,9 @@ class BranchAndCut:
             x = np.zeros(len(new.sizes))
             x[new.column] = node.x[old.column]
             rows = Rows.of(node.rows.proofs, node.space(new), chosen)._replace(y=node.rows.y)
-            node = node._replace(fixed=fixed, rows=rows, x=x)
+            if node.costs:  # they belong to the old variables
+                rows = rows._replace(y=0 * rows.y)
+            node = node._replace(fixed=fixed, rows=rows, x=x, costs=None)
         a, b, c = triple
         facts = (a, b, c), (b, a, c), (c, a, b)
         return [node._replace(facts=(*node.facts, fact), history=()) for fact in facts]

@@ -1,8 +1,8 @@
 """The variables x[uv, k], with those of one orbit of the automorphisms merged.
 
-An automorphism takes an order to another of the same cost. If it fixes the vertices that branches
-have spoken of, it also keeps the order within its node. So the average over the group meets every
-row of the node, has the same cost, and is constant on orbits.
+An automorphism keeps the weights, so it takes an order to another of the same cost. If it fixes the
+vertices that branches have spoken of, it also keeps the order within its node. So the average over
+the group meets every row of the node, has the same cost, and is constant on orbits.
 """
 
 from collections.abc import Collection
@@ -11,19 +11,16 @@ import numpy as np
 
 from graphiqp.applications.automorphisms import stabiliser_chain
 from graphiqp.applications.graph import Graph, component_roots
-from graphiqp.applications.weights import shortened, sums_at
+from graphiqp.applications.weights import sums_at
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.jit import Array
 
-_MOST_COST = 2**40  # of all variables, which leaves `Rows.bound` bits for the multipliers
-
 
 class Variables:
-    """An order costs at least the total weight plus 2^`bits` `costs` x, and just that if `bits` is 0.
+    """An order costs the total weight plus `costs` x.
 
-    A variable stands for `sizes` pairs of edge and vertex, and `scale` is a pair's typical cost.
-
-    The other fields are as in `Space` and `Table`.
+    A variable stands for `sizes` pairs of edge and vertex. The other fields are as in `Space` and
+    `Table`.
     """
 
     def __init__(self, graph: Graph, fixed: Collection[int], budget: Budget) -> None:
@@ -43,10 +40,7 @@ class Variables:
         _, column, self.sizes = np.unique(roots, return_inverse=True, return_counts=True)
         self.column = column.reshape(graph.m, n)
         third = (np.arange(n) != u[:, None]) & (np.arange(n) != v[:, None])
-        weights, self.bits = shortened(graph.edge_weights, _MOST_COST // n)
-        self.costs = sums_at(len(self.sizes), self.column, third * weights[:, None])
-        self.scale = float(weights.mean())
-        self.strengths = np.bincount(graph.edges.ravel(), weights.repeat(2) / self.scale, n)
+        self.costs = sums_at(len(self.sizes), self.column, third * graph.edge_weights[:, None])
         self.apex, self.orbit, self.back = _transversal(n, generators)
         self.there = np.argsort(self.back, axis=1)
         self.orbit_sizes = np.bincount(self.orbit)[self.orbit]

@@ -22,10 +22,12 @@ _PLAIN_CALLS = 30  # a shorter search would only wait for numba to load
 
 def lightest_cuts(matrix: Array, budget: Budget) -> Generator[None, None, list[int]]:
     """For each size from 0 to n, a bound on the cut of any set; exact unless weights are long."""
-    weights, bits = shortened(matrix, 2**58)
+    n, apart = len(matrix), ~np.eye(len(matrix), dtype=bool)
+    common = int(matrix[apart].min()) if n > 1 else 0  # to all pairs, so its cuts are known
+    weights, bits = shortened((matrix - common) * apart, 2**58)
     order = np.argsort(-weights.std(axis=1), kind="stable")  # those that matter most go first
     dolls, calls = _dolls(weights[np.ix_(order, order)]), 0
-    for first in reversed(range(len(matrix))):
+    for first in reversed(range(n)):
         dolls.least[first] = weights.sum() + 1
         dolls.depth[0], dolls.tried[first] = first, 0
         dolls.size[first] = dolls.base[first] = dolls.change[first] = 0
@@ -36,7 +38,7 @@ def lightest_cuts(matrix: Array, budget: Budget) -> Generator[None, None, list[i
             ):
                 break
             yield
-    return [cut << bits for cut in dolls.least[0].tolist()]
+    return [(cut << bits) + common * s * (n - s) for s, cut in enumerate(dolls.least[0].tolist())]
 
 
 def _dolls(weights: Array) -> Dolls:

@@ -15,6 +15,7 @@ import numpy as np
 
 from graphiqp.applications.ordering.prefixes.classes import Classes
 from graphiqp.applications.ordering.program import Runs
+from graphiqp.solver.budget import Budget
 from graphiqp.solver.jit import Array
 
 _CELLS_PER_STEP = 1_000_000  # prefixes times classes, between two looks at the budget
@@ -54,6 +55,9 @@ class Moves(ABC):
         kinds = self.classes.key_type, self.classes.wide, np.int32, np.int16
         keys, cost, parent, move = (np.zeros(1, dtype=kind) for kind in kinds)
         return self.evaluate((keys, cost, parent, move), cutoff, swaps=False)
+
+    def prepare(self, layer: Layer, budget: Budget) -> None:  # noqa: B027
+        """Called before the layer is extended, in the process that holds it."""
 
     def slices(self, layer: Layer) -> list[Array]:
         """For each piece of the next layer and each class, the range of parents to extend.

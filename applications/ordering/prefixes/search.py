@@ -98,6 +98,7 @@ class PrefixSearch:
 
     def _pieces(self, layer: Layer, cutoff: int, swaps: bool, budget: Budget) -> Iterator[Layer]:
         """The next layer. If it is large, workers sift its pieces."""
+        self._moves.prepare(layer, budget)
         slices, sift = self._moves.slices(layer), partial(self._moves.sift, cutoff, swaps)
         batches = (self._moves.extend(layer, cutoff, ranges) for ranges in slices)
         pool = budget.pool if len(slices) >= _SLICES_TO_SHARE else None

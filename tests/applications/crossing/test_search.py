@@ -92,11 +92,12 @@ def test_heavy_edges_are_weighed():
 def test_the_packing_keeps_what_sat_alone_finds(seed):
     for block in blocks(nx.gnm_random_graph(8 + seed % 6, 18 + seed % 6, seed=seed)):
         listing, alone = Listing(block), BlockPart(block)
-        sat = SatSearch(Packing(listing), Budget())
+        alone.value = 1000
+        sat = SatSearch(Packing(listing, 1000), alone, Budget())
         while not alone.closed:
             sat.step(alone, Budget())
         assert alone.witness.is_drawing()
-        packing = Packing(listing)
+        packing = Packing(listing, 1000)
         for _ in range(4):
             packing.grow(Budget())
         assert alone.value / 2 <= packing.bound <= alone.value
