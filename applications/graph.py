@@ -95,9 +95,9 @@ class Graph:
         matrix[self.sources, self.targets] = self.arc_weights
         return matrix
 
-    def in_units(self, figure: Number, degree: int = 1) -> Number:
-        """What a sum of weights, or of products of `degree` weights, is to the caller."""
-        return tidy(figure * self.unit**degree)
+    def in_units(self, figure: Number) -> Number:
+        """What a sum of weights is to the caller."""
+        return tidy(figure * self.unit)
 
     def unweighted(self) -> "Graph":
         return self if self.weights is None else Graph(self.labels, self.starts, self.targets)

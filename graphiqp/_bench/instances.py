@@ -30,6 +30,8 @@ class Instance:
     """Of the densest subgraph."""
     reference: Number | None = None
     """The optimum, if it is planted or published."""
+    weight: str | None = None
+    """The edge attribute that holds a weighted graph's weights."""
 
     @property
     def maximize(self) -> bool:
@@ -39,12 +41,20 @@ class Instance:
         """Changes with the content, so that a record of an edited file is not taken for new."""
         is_model = isinstance(self.data, IQP)
         text = problem_text(self.data, "json") if is_model else graph_text(self.data)
+        if self.weight:
+            weights = self.data.edges(data=self.weight, default=1)
+            text += f"weights {' '.join(to_text(w) for _, _, w in weights)}"
         content = f"{self.problem} {self.size} {text}".encode("utf-8", "backslashreplace")
         return hashlib.sha256(content).hexdigest()[:16]
 
 
-def folder_instances(folder: Path, problem: str, size: int | None) -> Iterator[Instance]:
-    """The files of a folder, read one at a time. One that cannot be read is named and left out."""
+def folder_instances(
+    folder: Path, problem: str, size: int | None, **reading: Any
+) -> Iterator[Instance]:
+    """The files of a folder, read one at a time. One that cannot be read is named and left out.
+
+    `reading` holds arguments of `read_graphs`.
+    """
     try:
         paths = sorted(p for p in folder.iterdir() if p.is_file() and not p.name.startswith("."))
     except OSError as error:
@@ -52,7 +62,7 @@ def folder_instances(folder: Path, problem: str, size: int | None) -> Iterator[I
     found = False
     for path in paths:
         try:
-            for instance in _read(path, problem, size):
+            for instance in _read(path, problem, size, reading):
                 found = True
                 yield instance
         except InputError as error:
@@ -62,16 +72,21 @@ def folder_instances(folder: Path, problem: str, size: int | None) -> Iterator[I
         raise InputError(f"{brief(str(folder), 200)} holds no {wanted}")
 
 
-def _read(path: Path, problem: str, size: int | None) -> Iterator[Instance]:
+def _read(
+    path: Path, problem: str, size: int | None, reading: dict[str, Any]
+) -> Iterator[Instance]:
     if problem == "solve":
         p = read_problem(path)
         sides = [v for v in (*p.c, *p.b, *p.b_eq, *p.lower, *p.upper) if v is not None]
         digits = _digits(max((abs(v.numerator) for v in sides), default=0))
         yield Instance(problem, problem, path.name, p, len(p.c), digits)
         return
-    for i, G in enumerate(read_graphs(path)):
+    weight = "weight" if reading.get("weight") else None
+    for i, G in enumerate(read_graphs(path, **reading)):
         name = f"{path.name} #{i + 1}" if i else path.name
-        yield Instance(problem, problem, name, G, None, _digits(G.number_of_nodes()), size)
+        yield Instance(
+            problem, problem, name, G, None, _digits(G.number_of_nodes()), size, weight=weight
+        )
 
 
 def _digits(number: int) -> int:

@@ -72,6 +72,8 @@ def attempt(solver: str, instance: "Instance", seconds: float, memory: int) -> C
 def _our_attempt(method: str, instance: "Instance", seconds: float, memory: int) -> Claim:
     function = getattr(graphiqp, PROBLEMS[instance.problem])
     options: dict[str, Any] = {"size": instance.size} if instance.problem == "densest" else {}
+    if instance.weight:
+        options["weight"] = instance.weight
     result, elapsed = timed(
         lambda: function(
             instance.data, method=method, time_limit=seconds, memory_limit=memory, **options

@@ -27,7 +27,7 @@ def check(instance: Instance, claim: Claim) -> dict[str, Any]:
     if claim.x is not None:
         return findings | _check_point(instance.data, claim.x, claim)
     if claim.result is not None:
-        return findings | _verified(instance.data, claim.result, claim)
+        return findings | _verified(instance.data, claim.result, claim, instance.weight)
     return findings
 
 
@@ -40,9 +40,9 @@ def _check_point(problem: IQP, x: Vector, claim: Claim) -> dict[str, Any]:
     return _verified(problem, result_json("solve", fields), replace(claim, value=value))
 
 
-def _verified(data: Any, result: str, claim: Claim) -> dict[str, Any]:
+def _verified(data: Any, result: str, claim: Claim, weight: str | None = None) -> dict[str, Any]:
     try:
-        verify(data, json.loads(result))
+        verify(data, json.loads(result), weight)
     except Refuted as complaint:
         return {"witness": "false", "note": str(complaint)}
     return {"witness": "rounded" if claim.rounded else "exact", "value": claim.value}

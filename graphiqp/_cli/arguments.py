@@ -1,10 +1,11 @@
 """The commands and their flags."""
 
 import argparse
+import csv
 import math
 import re
 from importlib import import_module
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from graphiqp import __version__
 from graphiqp._cli.console import Exit
@@ -24,7 +25,11 @@ COMMANDS = {
     "arrange": Command(
         "search",
         "order the vertices on a line with the least total edge length",
-        ("florentine", "edges.csv --time-limit 60 --output result.json --plot arcs.svg"),
+        (
+            "florentine",
+            "edges.csv --time-limit 60 --output result.json --plot arcs.svg",
+            "flows.csv --columns from,to --weight tonnes",
+        ),
         ("auto", "iqp", "prefix", "betweenness"),
         pictured=True,
     ),
@@ -89,9 +94,11 @@ examples:
 
 graphiqp COMMAND --help lists a command's flags.
 exit codes: 0 proved, 1 a failed verify, 2 bad input or usage, 3 stopped by a limit"""
-_GRAPH_FORMATS = (
-    "edgelist, matrix, adjlist, konect, dimacs, pajek, gml, graphml, mtx, metis, graph6"
+_GRAPH_FORMATS = (  # spelt out, as importing the readers would slow every command down
+    "edgelist, matrix, csv, adjlist, konect, dimacs, pajek, gml, graphml, gexf, dot, mtx, metis,"
+    " graph6, sif, lgl, tgf, rome, petit, pairs or json"
 )
+_MODEL_FORMATS = "lp, mps, qplib, boxqp, biqmac, maxcut or json"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -139,29 +146,62 @@ def _add_arguments(parser: argparse.ArgumentParser, name: str, command: Command)
     if name == "verify":
         parser.add_argument("input", metavar="INPUT", help="the graph or model that was solved")
         parser.add_argument("result", metavar="RESULT.json", help="saved by --output or --json")
-        _add_reading(parser, "the input's format", graphs=True)
+        _add_reading(parser, "the input's format", graphs=True, weights=True)
     elif name in MODEL_COMMANDS:
         parser.add_argument("input", metavar="MODEL", help="a file, or - for standard input")
-        _add_reading(parser, "lp, mps, qplib or json", graphs=False)
+        _add_reading(parser, _MODEL_FORMATS, graphs=False)
     else:
         names = ", ".join(REAL_GRAPHS)
         parser.add_argument(
             "input", metavar="GRAPH", help=f"a file, - for standard input, or one of: {names}"
         )
-        _add_reading(parser, f"{_GRAPH_FORMATS} or json", graphs=True)
+        _add_reading(parser, _GRAPH_FORMATS, graphs=True, weights=name != "params")
     if name != "verify":
         _add_search(parser, name, command)
     _add_output(parser, name, command)
 
 
-def _add_reading(parser: argparse.ArgumentParser, formats: str, graphs: bool) -> None:
-    add = parser.add_argument_group("reading").add_argument
+def _add_reading(
+    parser: argparse.ArgumentParser, formats: str, *, graphs: bool, weights: bool = False
+) -> None:
+    group = parser.add_argument_group("reading")
+    add = group.add_argument
     add("--format", help=f"{formats}; by default the content decides")
     add("--encoding", help="the file's code page, such as cp1250")
     if graphs:
         switch = argparse.BooleanOptionalAction
         add("--two-mode", action=switch, help="whether a table's two sides hold different vertices")
         add("--header", action=switch, help="whether a table's first row names its columns")
+        add_columns(group, weights=weights)
+
+
+def add_columns(group: Any, *, weights: bool) -> None:
+    """The flags that set `columns`, and `weight`, as `read_graph` takes them."""
+    ends = "the two columns that hold an edge's ends, by name or by number from 1"
+    group.add_argument("--columns", type=_pair, metavar="A,B", help=ends)
+    if weights:
+        add = group.add_argument
+        add("--weighted", action="store_true", help="count each edge by its weight in the file")
+        add("--weight", metavar="NAME", help="the same, by the column or attribute of this name")
+
+
+def weight_of(args: argparse.Namespace) -> bool | str:
+    """The argument `weight` of `read_graph`."""
+    name: str | None = getattr(args, "weight", None)
+    return getattr(args, "weighted", False) if name is None else name
+
+
+def _pair(text: str) -> tuple[str, ...]:
+    """A name that holds a comma stands in double quotes."""
+    names = tuple(
+        name.strip()
+        for name in next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))
+    )
+    if len(names) != 2 or not all(names):
+        raise argparse.ArgumentTypeError(
+            f"expected two columns, such as from,to or 2,3, not {text!r}"
+        )
+    return names
 
 
 def _add_search(parser: argparse.ArgumentParser, name: str, command: Command) -> None:

@@ -4,12 +4,13 @@ import argparse
 import re
 import sys
 from collections.abc import Iterator
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from graphiqp._bench.solvers import METHODS, PEERS, PROBLEMS, version
-from graphiqp._cli.arguments import duration, memory_size, whole_number
+from graphiqp._cli.arguments import add_columns, duration, memory_size, weight_of, whole_number
 from graphiqp._cli.console import Exit, complain
 from graphiqp._text import printable
 from graphiqp.solver.errors import InputError, brief, notice, require_choice
@@ -54,6 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="for --problem densest (default: the best ratio)",
     )
+    add_columns(parser, weights=True)
     add(
         "--time-limit", type=duration, default="10", metavar="SECONDS", help="per trial; default 10"
     )
@@ -103,9 +105,20 @@ def _latest(path: Path) -> "list[Record]":
 
 def _trials(args: argparse.Namespace, folder: Path) -> "Iterator[Record]":
     from graphiqp._bench.runner import run_suite
-    from graphiqp._bench.suites import chosen_suites
+    from graphiqp._bench.suites import SUITES, chosen_suites
 
     suites = chosen_suites(args.targets, args.problem, args.size)
+    if (weight := weight_of(args)) is not False or args.columns:
+        if args.problem == "solve" or not SUITES.keys().isdisjoint(suites):
+            raise InputError(
+                "--weighted, --weight and --columns are for folders of graphs, with --problem"
+            )
+        mark = "" if weight is False else ", weighted" if weight is True else f", by {weight}"
+        reading = {"weight": weight, "columns": args.columns}
+        suites = {
+            name + mark: suite._replace(instances=partial(suite.instances, **reading))
+            for name, suite in suites.items()
+        }
     asked = None if args.solvers is None else _asked_solvers(args.solvers)
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -6,6 +6,7 @@ from typing import Any
 import graphiqp
 from graphiqp._cli import summary
 from graphiqp._cli.answering import Answer, answer_each
+from graphiqp._cli.inputs import weight_attribute
 
 _FUNCTIONS = {
     "arrange": "optimal_linear_arrangement",
@@ -23,8 +24,10 @@ def run(args: Namespace) -> int:
 
 def _search(instance: Any, args: Namespace, limits: dict[str, Any]) -> Answer:
     options = {name: getattr(args, name) for name in ("size", "method") if name in args}
+    if weight := weight_attribute(args):
+        options["weight"] = weight
     result = getattr(graphiqp, _FUNCTIONS[args.command])(instance, **options, **limits)
-    heading, headline = summary.verdict(args.command, result)
+    heading, headline = summary.verdict(args.command, result, weighted=bool(weight))
     rows = [
         *summary.route(args.command, instance, result.stats),
         (heading, headline),

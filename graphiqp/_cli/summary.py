@@ -60,13 +60,15 @@ def _parameter_kind(command: str, G: Any, k: int) -> str:
     return "cover or modulator" if may_leave_a_clique else "vertex cover"
 
 
-def verdict(command: str, result: Any) -> tuple[str, str]:
+def verdict(command: str, result: Any, *, weighted: bool = False) -> tuple[str, str]:
     """A heading, and the value with what is proved about it."""
     if result.status in (Status.INFEASIBLE, Status.UNBOUNDED):
         return "answer", f"{result.status}, proved"
     if command == "classify":
         return "answer", "finite, proved" if result.kind else f"undecided: {_STOPS[result.status]}"
     heading = _HEADINGS.get(command) or ("density" if result.size is None else "edges")
+    if weighted:
+        heading = {"crossings": "cost", "edges": "weight"}.get(heading, heading)
     if result.status == Status.OPTIMAL:
         return heading, f"{_value(result.value)}, proved optimal"
     found = "none found" if result.value is None else f"{_value(result.value)}, not proved optimal"

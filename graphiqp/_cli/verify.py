@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import Any
 
 from graphiqp._cli.console import Exit
-from graphiqp._cli.inputs import file_of, instances
+from graphiqp._cli.inputs import file_of, instances, weight_attribute
 from graphiqp._formats.documents import read_document
 from graphiqp._formats.results import RESULT_FORMAT, RESULT_VERSION, jsonable
 from graphiqp._formats.source import Source, load
@@ -22,7 +22,7 @@ def run(args: Namespace) -> int:
     inputs = instances(args, is_model=records[0]["problem"] in MODEL_PROBLEMS)
     code = Exit.PROVED
     for number, (instance, record) in enumerate(zip_longest(inputs, records), 1):
-        verified, finding = _judge(instance, record)
+        verified, finding = _judge(instance, record, weight_attribute(args))
         if args.json:
             claims = {key: (record or {}).get(key) for key in ("status", "value", "bound")}
             print(json.dumps(jsonable({"verified": verified, "finding": finding, **claims})))
@@ -38,11 +38,11 @@ def run(args: Namespace) -> int:
     return code
 
 
-def _judge(instance: Any, record: dict[str, Any] | None) -> tuple[bool, str]:
+def _judge(instance: Any, record: dict[str, Any] | None, weight: str | None) -> tuple[bool, str]:
     if instance is None or record is None:
         return False, f"there are {'more' if record else 'fewer'} results than graphs"
     try:
-        finding = verify(instance, record)
+        finding = verify(instance, record, weight)
     except Refuted as complaint:
         return False, str(complaint)
     return bool(finding), finding or f"this {record['status']} result holds no witness to check"

@@ -11,6 +11,7 @@ import numpy as np
 from graphiqp._plots.style import amount, name
 from graphiqp.applications.graph import Graph
 from graphiqp.applications.typegraph import TypeGraph
+from graphiqp.applications.weights import sums_at
 from graphiqp.solver.jit import Array
 
 Block = tuple[Hashable, int]
@@ -18,7 +19,7 @@ Block = tuple[Hashable, int]
 
 @dataclass(frozen=True)
 class Clusters:
-    """`links[i, j]`, with i < j, counts the edges between two groups."""
+    """`links[i, j]`, with i < j, counts the edges between two groups, each by its `boldness`."""
 
     names: list[str]
     counts: list[int]
@@ -34,9 +35,16 @@ def of_groups(graph: Graph, group: Array) -> Clusters:
         for v, count in zip(first.tolist(), counts, strict=True)
     ]
     low, high = np.sort(group[graph.edges], axis=1).T
-    pairs, edges = np.unique((low * len(counts) + high)[low != high], return_counts=True)
+    pairs, link = np.unique((low * len(counts) + high)[low != high], return_inverse=True)
+    edges = sums_at(len(pairs), link, boldness(graph)[low != high])
     links = {divmod(p, len(counts)): m for p, m in zip(pairs.tolist(), edges.tolist(), strict=True)}
     return Clusters(names, counts, links)
+
+
+def boldness(graph: Graph) -> Array:
+    """For each edge 1, or with weights, how many twentieths of the heaviest it has."""
+    weights = graph.edge_weights
+    return weights if graph.weights is None else (-(-20 * weights // weights.max())).astype(int)
 
 
 def of_blocks(G: TypeGraph, blocks: Sequence[Block]) -> Clusters:
@@ -69,5 +77,5 @@ def twin_keys(graph: Graph) -> Array:
 
 def busiest(graph: Graph, among: Array, count: int) -> Array:
     """The `count` vertices of highest degree among those given."""
-    chosen: Array = among[np.argsort(-graph.degrees[among], kind="stable")[:count]]
+    chosen: Array = among[np.argsort(-graph.strengths[among], kind="stable")[:count]]
     return chosen

@@ -12,7 +12,15 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from graphiqp._plots import style
-from graphiqp._plots.clusters import Clusters, block_name, busiest, of_blocks, of_groups, twin_keys
+from graphiqp._plots.clusters import (
+    Clusters,
+    block_name,
+    boldness,
+    busiest,
+    of_blocks,
+    of_groups,
+    twin_keys,
+)
 from graphiqp._plots.layout import planar_positions, spring_positions
 from graphiqp.applications.graph import Graph
 from graphiqp.applications.typegraph import TypeGraph
@@ -27,7 +35,7 @@ _CHORDS = 5_000
 
 def drawing(result: Any) -> Figure:
     """Every edge through its crossings. A large drawing shows each stack of twins once."""
-    names, counts, edges, routes = _drawn(result)
+    labels, names, counts, edges, routes = _drawn(result)
     n = len(names)
     if routes is None or n + sum(map(len, routes)) // 2 > _PLANAR_POINTS:
         every = -(-len(edges) // _CHORDS) or 1
@@ -40,8 +48,16 @@ def drawing(result: Any) -> Figure:
         note = "A ring marks a crossing. " * any(routes)
         if any(count > 1 for count in counts):
             note += "A square is a stack of twins, whose edges may also cross near it."
-    figure, axes = _canvas("Crossings:", result, note, points)
+    figure, axes = _canvas(
+        "Cost of crossings:" if result._weighted else "Crossings:", result, note, points
+    )
     widths = [counts[path[0]] * counts[path[-1]] for path in paths]
+    if result._weighted:
+        graph = result._graph
+        ends = (frozenset((graph.labels[u], graph.labels[v])) for u, v in graph.edges.tolist())
+        bold = dict(zip(ends, boldness(graph).tolist(), strict=True))
+        pairs = (frozenset((labels[path[0]], labels[path[-1]])) for path in paths)
+        widths = [width * bold[pair] for width, pair in zip(widths, pairs, strict=True)]
     _draw_lines(axes, [points[list(path)] for path in paths], widths, style.BLUE)
     size = 2.5 * _dot_size(len(points))
     ring: dict[str, Any] = {"edgecolors": style.ORANGE, "linewidths": math.sqrt(size) / 7}
@@ -57,24 +73,33 @@ def _planar_points(count: int, paths: list[list[int]]) -> Array:
     return planar_positions(planar, bends)
 
 
-def _drawn(result: Any) -> tuple[list[str], list[int], list[Any], list[list[int]] | None]:
-    """The names and counts of the nodes, the edges between them, and the crossings of each."""
+def _drawn(
+    result: Any,
+) -> tuple[list[Any], list[str], list[int], list[Any], list[list[int]] | None]:
+    """A label, the name and the count of each node, the edges, and the crossings of each."""
     held = result.drawing.compressed()
     nodes = held["nodes"]
     counts = [node.get("count") or len(node["vertices"]) for node in nodes]
-    if sum(counts) + result.value <= _LISTED_POINTS:
+    if sum(counts) + result.drawing.crossings <= _LISTED_POINTS:
         planar, routes = result.drawing.planarization(), result.drawing.routes()
         labels = [v for v, is_crossing in planar.nodes(data="crossing") if not is_crossing]
         number = {label: v for v, label in enumerate(labels)}
         edges = [(number[u], number[v]) for u, v in routes]
-        return list(map(_vertex_name, labels)), [1] * len(labels), edges, list(routes.values())
+        return (
+            labels,
+            list(map(_vertex_name, labels)),
+            [1] * len(labels),
+            edges,
+            list(routes.values()),
+        )
     names = [
         block_name(node["neighbours"], count) if "neighbours" in node
         else f"{style.amount(count)} twins" if count > 1
         else _vertex_name(node["vertices"][0])
         for node, count in zip(nodes, counts, strict=True)
     ]  # fmt: skip
-    return names, counts, held["edges"], held["routes"]
+    labels = [node.get("vertices", [None])[0] for node in nodes]
+    return labels, names, counts, held["edges"], held["routes"]
 
 
 def _vertex_name(label: Any) -> str:
@@ -94,7 +119,8 @@ def densest(result: Any) -> Figure:
         G.add_edge(i, j, weight=3 if chosen[i] and chosen[j] else 1)
     points = spring_positions(G)
     size = style.amount(sum(count for _, count in result.blocks))
-    measure = "Edges per vertex in" if result.size is None else "Edges in"
+    measure = "Weight" if result._weighted else "Edges"
+    measure += " per vertex in" if result.size is None else " in"
     title = f"{measure} a subgraph of {size} vertices:"
     note = "A square is a group of vertices, and a thick line many edges."
     figure, axes = _canvas(title, result, note * any(n > 1 for n in clusters.counts), points)

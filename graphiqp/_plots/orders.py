@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 from itertools import accumulate
 from typing import Any
 
@@ -15,14 +16,16 @@ from graphiqp._plots import style
 from graphiqp._plots.clusters import Clusters, busiest, of_blocks, of_groups, twin_keys
 from graphiqp.applications.graph import Graph
 from graphiqp.applications.typegraph import TypeGraph
+from graphiqp.applications.weights import sums_at
 from graphiqp.solver.jit import Array
+from graphiqp.solver.rationals import Number
 
 _COLUMNS = 80
 _HUBS, _RANGES = 8, 12
 _SAMPLES = 500
 
-Curve = Callable[[int], int]
-"""A number of edges, as a function of how many vertices are placed."""
+Curve = Callable[[int], Number]
+"""A number of edges, or their weight, as a function of how many vertices are placed."""
 
 
 def arrangement(result: Any) -> Figure:
@@ -31,8 +34,10 @@ def arrangement(result: Any) -> Figure:
     figure = _figure("Linear arrangement of cost", result, columns, 4.4)
     arcs, profile = figure.subplots(2, sharex=True, height_ratios=(3, 2))
     _draw_arcs(arcs, columns)
-    _draw_curve(profile, columns, lambda placed: started(placed) - finished(placed), 0)
-    profile.set_ylabel("edges over the gap")
+    _draw_curve(
+        profile, columns, lambda placed: started(placed) - finished(placed), 0, result._weighted
+    )
+    profile.set_ylabel(f"{'weight' if result._weighted else 'edges'} over the gap")
     return figure
 
 
@@ -46,8 +51,8 @@ def sum_cover(result: Any) -> Figure:
     columns = Clusters(columns.names[:busy], columns.counts[:busy], {})
     figure = _figure("Sum vertex cover of cost", result, columns, 3.8)
     axes = figure.subplots()
-    _draw_curve(axes, columns, lambda placed: edges - started(placed), 1)
-    axes.set_ylabel("edges still uncovered")
+    _draw_curve(axes, columns, lambda placed: edges - started(placed), 1, result._weighted)
+    axes.set_ylabel(f"{'weight' if result._weighted else 'edges'} still uncovered")
     axes.set_xlabel("vertices in the order taken, until every edge is covered")
     return figure
 
@@ -72,11 +77,16 @@ def _columns(
     position = np.argsort(order)
     low, high = np.sort(position[graph.edges], axis=1).T
     started, finished = (
-        np.bincount(end + 1, minlength=graph.n + 1).cumsum() for end in (low, high)
+        sums_at(graph.n + 1, end + 1, graph.edge_weights).cumsum() for end in (low, high)
     )
+    unit = graph.unit
     shown = int(low.max(initial=0)) + 1 if until_covered else graph.n
     group = np.cumsum(_column_starts(graph, order, position, shown))[position] - 1
-    return of_groups(graph, group), lambda p: int(started[p]), lambda p: int(finished[p])
+    return (
+        of_groups(graph, group),
+        lambda p: unit * int(started[p]),
+        lambda p: unit * int(finished[p]),
+    )
 
 
 def _column_starts(graph: Graph, order: Array, position: Array, shown: int) -> Array:
@@ -125,7 +135,7 @@ def _draw_arcs(axes: Axes, columns: Clusters) -> None:
     axes.axis("off")
 
 
-def _draw_curve(axes: Axes, columns: Clusters, curve: Curve, lag: int) -> None:
+def _draw_curve(axes: Axes, columns: Clusters, curve: Curve, lag: int, weighted: bool) -> None:
     """With `lag` 0 a step is the gap after a vertex; with 1 it is the moment before it."""
     places, heights, start = [], [], 0
     for i, count in enumerate(columns.counts):
@@ -134,8 +144,13 @@ def _draw_curve(axes: Axes, columns: Clusters, curve: Curve, lag: int) -> None:
             places.append(i - 0.5 + (step + 0.5 * (1 - lag)) / steps)
             heights.append(curve(start + 1 - lag + step * (count - 1) // max(1, steps - 1)))
         start += count
-    unit = 10 ** max(0, int(math.log10(max(heights, default=0) or 1)) - 15)  # within the doubles
-    values, borders = [height / unit for height in heights], [*places, len(columns.counts) - 0.5]
+    top = max(heights, default=0) or 1
+    digits = math.floor(math.log10(top.numerator) - math.log10(top.denominator))
+    unit = Fraction(10) ** (digits - 3 if weighted else max(0, digits - 15))  # within the doubles
+    values, borders = (
+        [float(height / unit) for height in heights],
+        [*places, len(columns.counts) - 0.5],
+    )
     axes.stairs(values, borders, fill=True, color=style.PALE_BLUE)
     axes.stairs(values, borders, color=style.BLUE, linewidth=1.2)
     every = -(-len(columns.names) // (2 * _COLUMNS)) or 1

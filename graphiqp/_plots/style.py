@@ -8,6 +8,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from graphiqp._text import short
+from graphiqp.solver.rationals import Number
 
 INK, BLUE, PALE_BLUE, ORANGE, GREY, PALE_GREY = (
     "#22303c", "#2b6ca3", "#cfe1f0", "#d9541e", "#8794a1", "#d3d9df",
@@ -42,8 +43,11 @@ def name(label: object, width: int = 24) -> str:
     return text if len(text) <= width else text[: width - 1] + "…"
 
 
-def amount(count: int) -> str:
-    return f"{count:,}" if count < 10**7 else re.sub(r"\.?0*e\+", "e", f"{Decimal(count):.2e}")
+def amount(count: Number) -> str:
+    if count.denominator == 1 and count < 10**7:
+        return f"{count.numerator:,}"
+    decimal = Decimal(count.numerator) / count.denominator
+    return f"{decimal:,f}" if 1e-4 <= count < 10**7 else re.sub(r"\.?0*e\+?", "e", f"{decimal:.2e}")
 
 
 def stroke(edges: int, most: int) -> float:

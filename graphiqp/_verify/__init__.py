@@ -1,7 +1,7 @@
 """Re-checks the witness of a saved result against its input.
 
 This package shares no code with the searches: it recomputes each value from its definition, in
-plain Python integers. It checks that the witness is valid and has the value claimed. It cannot
+plain Python numbers. It checks that the witness is valid and has the value claimed. It cannot
 check a bound, and so not optimality.
 """
 
@@ -33,19 +33,27 @@ _EVALUATORS = {
     "vertex-cover": (cover_size, "the vertices touch every edge, and number"),
     "clique-modulator": (modulator_size, "the vertices leave a clique, and number"),
 }
+_WEIGHTED = ("arrangement", "sum-cover", "crossing", "densest")
 GRAPH_PROBLEMS = (*_EVALUATORS, "params")
 MODEL_PROBLEMS = ("solve", "classify")
 
 
-def verify(instance: Any, record: Record) -> str | None:
+def verify(instance: Any, record: Record, weight: str | None = None) -> str | None:
     """What was confirmed of a parsed `to_json()`; `None` if it holds no witness.
 
     `instance` is an `IQP`, a networkx graph or a `TypeGraph`. A false claim raises `Refuted`.
+    `weight` names the edge attribute of the weights, which just a weighted result must have.
     """
     problem = record.get("problem")
     known = MODEL_PROBLEMS if isinstance(instance, IQP) else GRAPH_PROBLEMS
     require(problem in known, f"a result of {brief(problem)} does not fit this input")
     require(record.get("status") in list(Status), f"{brief(record.get('status'))} is no status")
+    weighted = "weighted" in record and field(record, "weighted", bool)
+    require(
+        weight is not None or not weighted, "the result is weighted; give --weighted or --weight"
+    )
+    require(weight is None or weighted, "the result is not weighted; drop --weighted or --weight")
+    require(not weighted or problem in _WEIGHTED, f"a result of {brief(problem)} has no weights")
     if isinstance(instance, IQP):
         return _verify_model(instance, record)
     if problem == "params":
@@ -56,8 +64,10 @@ def verify(instance: Any, record: Record) -> str | None:
         return "; ".join(str(verify(instance, part)) for part in parts)
     require(record["status"] not in ("infeasible", "unbounded"), "every graph has an optimum")
     evaluate, finding = _EVALUATORS[str(problem)]
-    value = evaluate(Classes.of(instance), record)
+    value = evaluate(Classes.of(instance, weight), record)
     require_value(record, value, maximize=problem == "densest")
+    if weighted and problem == "crossing":
+        finding = finding.replace("number", "cost")
     return f"{finding} {to_text(value)}"
 
 

@@ -3,14 +3,13 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Self
 
 from graphiqp._formats.results import jsonable
 from graphiqp._verify.claims import Record, Refuted, field, require, whole
 from graphiqp.applications.typegraph import TypeGraph
 from graphiqp.solver.errors import brief
-from graphiqp.solver.rationals import to_text
+from graphiqp.solver.rationals import Number, exact, to_text
 
 Block = tuple[Hashable, int]
 
@@ -19,37 +18,43 @@ Block = tuple[Hashable, int]
 class Classes:
     """An item is a vertex, or a type of `sizes[item]` vertices.
 
-    A link joins one vertex, its first item, to every vertex of its second. The vertices of the
-    items in `clique` are pairwise adjacent as well.
+    A link joins one vertex, its first item, to every vertex of its second, and has a weight
+    above 0. The vertices of the items in `clique` are pairwise adjacent as well, with weight 1.
     """
 
     sizes: dict[Hashable, int]
-    links: list[tuple[Hashable, Hashable]]
+    links: dict[tuple[Hashable, Hashable], Number]
     clique: frozenset[Hashable] = frozenset()
 
     @classmethod
-    def of(cls, G: Any) -> Self:
+    def of(cls, G: Any, weight: str | None = None) -> Self:
         if not isinstance(G, TypeGraph):
             item = {v: item_of(jsonable(v)) for v in G}
-            links = [(item[u], item[v]) for u, v in G.edges if u != v]
-            return cls(dict.fromkeys(item.values(), 1), links)
+            links = {
+                (item[u], item[v]): 1 if weight is None else exact(data.get(weight, 1), "a weight")
+                for u, v, data in G.edges(data=True)
+                if u != v
+            }
+            return cls(dict.fromkeys(item.values(), 1), {pair: w for pair, w in links.items() if w})
         item = {v: item_of(jsonable(v)) for v in (*G.modulator, *G.counts)}
         pairs = [*G.edges, *((u, near) for near in G.counts for u in near)]
         counts: dict[Any, int] = {**dict.fromkeys(G.modulator, 1), **G.counts}
         return cls(
             {item[v]: count for v, count in counts.items()},
-            [(item[u], item[v]) for u, v in pairs],
+            {(item[u], item[v]): 1 for u, v in pairs},
             frozenset(item[near] for near in G.counts if G.clique),
         )
 
-    def edges_among(self, taken: dict[Hashable, int]) -> int:
+    def edges_among(self, taken: dict[Hashable, int]) -> Number:
+        """Their total weight."""
         inner = sum(taken.get(item, 0) for item in self.clique)
-        linked = sum(taken.get(a, 0) * taken.get(b, 0) for a, b in self.links)
+        linked = sum(taken.get(a, 0) * taken.get(b, 0) * w for (a, b), w in self.links.items())
         return linked + inner * (inner - 1) // 2
 
-    def adjacent(self, a: Hashable, b: Hashable) -> bool:
+    def weight(self, a: Hashable, b: Hashable) -> Number:
+        """Of the edge between vertices of two items; 0 if there is none."""
         in_clique = a in self.clique and b in self.clique
-        return in_clique or (a, b) in self._link_set or (b, a) in self._link_set
+        return 1 if in_clique else self.links.get((a, b)) or self.links.get((b, a), 0)
 
     def blocks(self, record: Record, listing: str) -> list[Block]:
         """The record's vertices under the key `listing`, or else its blocks."""
@@ -83,10 +88,6 @@ class Classes:
                 times = f"{to_text(taken[item])} times, but the graph has {to_text(size)}"
                 raise Refuted(f"the witness holds {brief(item)} {times}")
         return taken
-
-    @cached_property
-    def _link_set(self) -> set[tuple[Hashable, Hashable]]:
-        return set(self.links)
 
 
 def item_of(label: Any) -> Hashable:

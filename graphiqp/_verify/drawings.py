@@ -8,29 +8,36 @@ import networkx
 
 from graphiqp._verify.claims import Record, field, require, whole
 from graphiqp._verify.classes import Block, Classes
+from graphiqp.solver.rationals import Number
 
 Edge = tuple[int, int]
 
 
-def crossings(graph: Classes, record: Record) -> int:
+def crossings(graph: Classes, record: Record) -> Number:
     drawing = field(record, "drawing", dict)
     nodes = [_node(graph, node) for node in field(drawing, "nodes", list)]
     graph.taken((block for node in nodes for block in node), everything=True)
     copies = [sum(count for _, count in node) for node in nodes]
     edges = [_edge(pair, len(nodes)) for pair in field(drawing, "edges", list)]
-    _check_edges(graph, nodes, copies, edges)
-    widths = [copies[u] * copies[v] for u, v in edges]
+    weights = _edge_weights(graph, nodes, copies, edges)
+    widths = [copies[u] * copies[v] * w for (u, v), w in zip(edges, weights, strict=True)]
     if drawing.get("routes") is None:
         between = _circle_crossings(len(nodes), edges, widths)
     else:
         pairs = _crossing_pairs(len(nodes), edges, field(drawing, "routes", list))
         between = sum(widths[e] * widths[f] for e, f in pairs)
-    degrees = [0] * len(nodes)
-    for u, v in edges:
-        degrees[u] += 1
-        degrees[v] += 1
-    stacks = zip(degrees, copies, strict=True)
-    return between + sum((d // 2) * ((d - 1) // 2) * (z * (z - 1) // 2) for d, z in stacks)
+    stars: dict[int, list[Number]] = defaultdict(list)
+    for edge, weight in zip(edges, weights, strict=True):
+        for v in edge:
+            stars[v] += [weight] * (copies[v] > 1)
+    return between + sum(_stacked(star, copies[v]) for v, star in stars.items() if star)
+
+
+def _stacked(star: list[Number], copies: int) -> Number:
+    """The crossings among the copies of a star with these weights."""
+    require(len(set(star)) == 1, "the edges of a stack of twins differ in weight")
+    d = len(star)
+    return (d // 2) * ((d - 1) // 2) * (copies * (copies - 1) // 2) * star[0] ** 2
 
 
 def _node(graph: Classes, node: Any) -> list[Block]:
@@ -46,17 +53,21 @@ def _edge(pair: Any, nodes: int) -> Edge:
     return u, v
 
 
-def _check_edges(
+def _edge_weights(
     graph: Classes, nodes: list[list[Block]], copies: list[int], edges: list[Edge]
-) -> None:
-    """Distinct edges of the graph, as many as it has, are all of them."""
+) -> list[Number]:
+    """Distinct edges of the graph, with all its weight, are all of them."""
     require(len(set(map(frozenset, edges))) == len(edges), "the drawing repeats an edge")
+    weights: list[Number] = []
     for u, v in edges:
         require(min(copies[u], copies[v]) == 1, "an edge joins two stacks of twins")
-        joined = all(graph.adjacent(a, b) for a, _ in nodes[u] for b, _ in nodes[v])
-        require(joined, "the drawing has an edge that the graph lacks")
-    drawn = sum(copies[u] * copies[v] for u, v in edges)
+        found = {graph.weight(a, b) for a, _ in nodes[u] for b, _ in nodes[v]}
+        require(0 not in found, "the drawing has an edge that the graph lacks")
+        require(len(found) == 1, "the edges of a stack of twins differ in weight")
+        weights += found
+    drawn = sum(copies[u] * copies[v] * w for (u, v), w in zip(edges, weights, strict=True))
     require(drawn == graph.edges_among(graph.sizes), "the drawing lacks edges of the graph")
+    return weights
 
 
 def _crossing_pairs(nodes: int, edges: list[Edge], routes: list[Any]) -> set[tuple[int, ...]]:
@@ -79,18 +90,18 @@ def _crossing_pairs(nodes: int, edges: list[Edge], routes: list[Any]) -> set[tup
     return pairs
 
 
-def _circle_crossings(nodes: int, edges: list[Edge], widths: list[int]) -> int:
+def _circle_crossings(nodes: int, edges: list[Edge], widths: list[Number]) -> Number:
     """A chord crosses those that start earlier and end strictly inside it (a Fenwick tree)."""
-    tree = [0] * (nodes + 1)
+    tree: list[Number] = [0] * (nodes + 1)
 
-    def ended_before(place: int) -> int:
-        total = 0
+    def ended_before(place: int) -> Number:
+        total: Number = 0
         while place:
             total += tree[place]
             place &= place - 1
         return total
 
-    total = 0
+    total: Number = 0
     chords = sorted(
         (min(edge), max(edge), width) for edge, width in zip(edges, widths, strict=True)
     )

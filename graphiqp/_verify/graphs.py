@@ -8,12 +8,12 @@ from graphiqp._verify.classes import Classes
 from graphiqp.solver.rationals import Number, tidy
 
 
-def arrangement_cost(graph: Classes, record: Record) -> int:
+def arrangement_cost(graph: Classes, record: Record) -> Number:
     """In a clique, a vertex's position counts for each earlier one and against each later one."""
     return _order_cost(graph, record, lambda p, q: abs(p - q), lambda before, after: before - after)
 
 
-def sum_cover_cost(graph: Classes, record: Record) -> int:
+def sum_cover_cost(graph: Classes, record: Record) -> Number:
     """In a clique, a vertex's position counts once for each later vertex."""
     return _order_cost(graph, record, min, lambda before, after: after)
 
@@ -23,7 +23,7 @@ def _order_cost(
     record: Record,
     edge_cost: Callable[[int, int], int],
     clique_weight: Callable[[int, int], int],
-) -> int:
+) -> Number:
     blocks = graph.blocks(record, "order")
     graph.taken(blocks, everything=True)
     runs: dict[Hashable, list[tuple[int, int]]] = {}
@@ -39,11 +39,12 @@ def _order_cost(
             cost += _quadratic_series(first, count)
             before += count
         position += count
-    for vertex, item in graph.links:  # the vertex is to one side of each run, so costs are linear
+    linked: Number = 0
+    for (vertex, item), weight in graph.links.items():
         at = runs[vertex][0][0]
-        for low, high in runs[item]:
-            cost += (edge_cost(at, low) + edge_cost(at, high)) * (high - low + 1) // 2
-    return cost
+        for low, high in runs[item]:  # the vertex is to one side of each run, so costs are linear
+            linked += weight * ((edge_cost(at, low) + edge_cost(at, high)) * (high - low + 1) // 2)
+    return cost + linked
 
 
 def _quadratic_series(first: list[int], count: int) -> int:
@@ -74,7 +75,7 @@ def modulator_size(graph: Classes, record: Record) -> int:
     return size
 
 
-def _removal(graph: Classes, record: Record) -> tuple[int, int, int]:
+def _removal(graph: Classes, record: Record) -> tuple[int, int, Number]:
     """How many vertices the record removes, and the vertices and edges that remain."""
     taken = graph.taken(graph.blocks(record, "vertices"), everything=False)
     rest = {item: size - taken.get(item, 0) for item, size in graph.sizes.items()}

@@ -41,7 +41,7 @@ class Costs(NamedTuple):
 
     def bound(self, short: Fraction) -> int:
         """The bound on orders that a bound on `short` x gives."""
-        return self.constant + math.ceil(short * 2**self.bits)
+        return self.constant + math.ceil(short * (1 << self.bits))
 
     def dwarf(self, gap: int) -> bool:
         return gap > 0 and gap >> self.bits < _TINY * self.scale

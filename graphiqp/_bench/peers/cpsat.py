@@ -32,9 +32,9 @@ _Reader = Callable[[Any, str], dict[str, Any]]
 def attempt(instance: Instance, seconds: float) -> Claim:
     model = cp_model.CpModel()
     if instance.problem in ("arrange", "sum-cover"):
-        read = _ordering(model, instance.problem, _listed(instance.data))
+        read = _ordering(model, instance.problem, _listed(instance))
     elif instance.problem == "densest" and instance.size is not None:
-        read = _densest(model, instance.size, _listed(instance.data))
+        read = _densest(model, instance.size, _listed(instance))
     else:
         read = _program(model, program_of(instance, continuous=False))
     if model.validate():
@@ -79,10 +79,14 @@ def _domain(p: Program, axis: tuple[int, ...]) -> tuple[int, int]:
     return min(ends), max(ends)  # where they cross, the rows leave no point anyway
 
 
-def _listed(G: Any) -> Graph:
+def _listed(instance: Instance) -> Graph:
+    G = instance.data
     if max(G.number_of_nodes(), G.number_of_edges()) > _MOST_EDGES:
         raise InputError("needs every vertex and edge listed, and there are too many")
-    return as_graph(G.to_networkx() if isinstance(G, TypeGraph) else G)
+    graph = as_graph(G.to_networkx() if isinstance(G, TypeGraph) else G, instance.weight)
+    if graph.n * graph.total_weight >= _LARGEST:
+        raise InputError(_OVERFLOW)
+    return graph
 
 
 def _ordering(model: Any, problem: str, graph: Graph) -> _Reader:
@@ -98,12 +102,13 @@ def _ordering(model: Any, problem: str, graph: Graph) -> _Reader:
             model.add_min_equality(cost, [place[u], place[v]])
     for u, v in _twin_pairs(graph):
         model.add(place[u] < place[v])
-    model.minimize(sum(costs))
+    total = linear(graph.edge_weights.tolist(), costs)
+    model.minimize(total)
 
     def read(solver: Any, status: str) -> dict[str, Any]:
         order = [graph.labels[v] for v in sorted(range(n), key=lambda v: solver.value(place[v]))]
         name = "arrangement" if problem == "arrange" else problem
-        return _result(name, status, sum(map(solver.value, costs)), order=order)
+        return _result(name, graph, status, solver.value(total), order=order)
 
     return read
 
@@ -119,29 +124,33 @@ def _densest(model: Any, size: int, graph: Graph) -> _Reader:
         model.add_min_equality(flag, [chosen[u], chosen[v]])
     for u, v in _twin_pairs(graph):
         model.add(chosen[u] >= chosen[v])
-    model.maximize(sum(inside))
+    total = linear(graph.edge_weights.tolist(), inside)
+    model.maximize(total)
 
     def read(solver: Any, status: str) -> dict[str, Any]:
         vertices = [v for v, flag in zip(graph.labels, chosen, strict=True) if solver.value(flag)]
-        edges = sum(map(solver.value, inside))
-        return _result("densest", status, edges, size=size, vertices=vertices)
+        return _result("densest", graph, status, solver.value(total), size=size, vertices=vertices)
 
     return read
 
 
 def _twin_pairs(graph: Graph) -> list[tuple[int, int]]:
-    """Successive vertices with the same neighbours, not counting or counting themselves."""
-    neighbours: list[set[int]] = [set() for _ in graph.labels]
-    for u, v in graph.edges.tolist():
-        neighbours[u].add(v)
-        neighbours[v].add(u)
-    classes: dict[frozenset[int], list[int]] = {}
+    """Successive twins: the same neighbours and weights, not counting or counting themselves."""
+    neighbours: list[set[tuple[int, int]]] = [set() for _ in graph.labels]
+    for (u, v), weight in zip(graph.edges.tolist(), graph.edge_weights.tolist(), strict=True):
+        neighbours[u].add((v, weight))
+        neighbours[v].add((u, weight))
+    classes: dict[frozenset[tuple[int, int]], list[int]] = {}
     for v, around in enumerate(neighbours):
-        for key in (frozenset(around), frozenset(around | {v})):
+        for key in (frozenset(around), frozenset(around | {(v, 1)})):
             classes.setdefault(key, []).append(v)
     return [pair for members in classes.values() for pair in pairwise(members)]
 
 
-def _result(problem: str, status: str, value: int, **witness: Any) -> dict[str, Any]:
+def _result(problem: str, graph: Graph, status: str, total: int, **witness: Any) -> dict[str, Any]:
+    value = graph.in_units(total)
     head = {"status": status, "value": value, "bound": value if status == "optimal" else None}
-    return {"value": value, "result": result_json(problem, {**head, **witness})}
+    return {
+        "value": value,
+        "result": result_json(problem, {**head, **witness}, weighted=graph.weighted),
+    }

@@ -1,7 +1,7 @@
 """Both objectives from their definitions, and random graphs to try them on."""
 
 import random
-from itertools import combinations, permutations
+from itertools import combinations, compress, permutations
 
 import networkx as nx
 import numpy as np
@@ -15,25 +15,25 @@ FUNCTIONS = {
 }
 
 
-def cost(G, order, problem):
+def cost(G, order, problem, weight=None):
     assert len(order) == len(G) and set(order) == set(G)
     at = {v: p for p, v in enumerate(order, 1)}
-    return sum(EDGE_COSTS[problem](at[u], at[v]) for u, v in G.edges)
+    return sum(d.get(weight, 1) * EDGE_COSTS[problem](at[u], at[v]) for u, v, d in G.edges.data())
 
 
 def by_permutations(G, problem):
     return min(cost(G, order, problem) for order in permutations(G))
 
 
-def by_subsets(G, problem):
+def by_subsets(G, problem, weight=None):
     """Each step pays for the edges over it, or for those still uncovered. No pruning."""
     number = {v: i for i, v in enumerate(G)}
-    edges = [1 << number[u] | 1 << number[v] for u, v in G.edges]
+    edges = {1 << number[u] | 1 << number[v]: d.get(weight, 1) for u, v, d in G.edges.data()}
     best = {}
     for S in range(2 ** len(G)):
         paying = (0 != S & e != e if problem == "arrangement" else not S & e for e in edges)
         before = (best[S ^ 1 << i] for i in range(len(G)) if S >> i & 1)
-        best[S] = sum(paying) + min(before, default=0)
+        best[S] = sum(compress(edges.values(), paying)) + min(before, default=0)
     return best[2 ** len(G) - 1]
 
 

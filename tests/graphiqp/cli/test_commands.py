@@ -12,8 +12,9 @@ import networkx as nx
 import pytest
 
 import graphiqp
-from graphiqp._cli import answering, main, search
+from graphiqp._cli import answering, arguments, main, search
 from graphiqp._cli.arguments import COMMANDS, duration
+from graphiqp._formats import graphs, models
 from graphiqp.applications.ordering.objectives import ARRANGEMENT, SUM_COVER
 from graphiqp.solver.errors import notice
 
@@ -284,3 +285,53 @@ def test_ctrl_c_while_reading_is_one_line(run, monkeypatch):
     )
     stopped = run("densest k33.csv")
     assert (stopped.code, stopped.err) == (3, "graphiqp: stopped: interrupted\n")
+
+
+FLOWS = "day;from;to;tonnes;weight\n1;a;b;1;5\n2;b;c;0,5;5\n3;a;c;100;5\n"
+
+
+@pytest.mark.parametrize(
+    ("command", "flags", "value"),
+    [
+        ("arrange", "--weight tonnes", 102),
+        ("arrange", "--weighted", 20),
+        ("sum-cover", "--weight tonnes", 102),
+        ("crossing", "--weighted", 0),
+        ("densest", "--weight tonnes", 50),
+    ],
+)
+def test_weights_go_from_the_file_to_verify(run, command, flags, value):
+    Path("flows.csv").write_text(FLOWS)
+    answer = run(f"{command} flows.csv --columns from,to {flags} -o saved.json")
+    assert answer.code == 0 and f" {value}, proved optimal" in answer.out
+    assert run(f"verify flows.csv saved.json --columns 2,3 {flags}").code == 0
+    unweighted = run("verify flows.csv saved.json --columns 2,3")
+    assert unweighted.code == 1 and "--weighted" in unweighted.out
+
+
+def test_built_in_graphs_have_the_weights_of_their_sources(run):
+    assert run("densest karate --size 2 --weighted -q").out.startswith("7, proved")
+    for flags in ("petersen --weighted", "karate --weight flow", "k33.csv --columns 1"):
+        try:
+            assert run(f"densest {flags}").code == 2
+        except SystemExit as usage:
+            assert usage.code == 2
+
+
+def test_a_weighted_benchmark_is_kept_apart(run):
+    Path("graphs").mkdir()
+    Path("graphs/flows.csv").write_text(FLOWS)
+    line = "bench graphs --problem arrange --columns from,to --plots none -q --solvers"
+    assert run(f"{line} auto,cpsat --weight tonnes").code == run(f"{line} auto").code == 0
+    records = list(map(json.loads, Path("bench-results/records.jsonl").read_text().splitlines()))
+    assert [(r["witness"], r["value"]) for r in records] == [("exact", "102")] * 2 + [
+        ("exact", "4")
+    ]
+    assert len({(r["suite"], r["fingerprint"]) for r in records}) == 2
+    assert run("bench arrange --weighted").code == 2
+
+
+def test_the_help_lists_the_formats_that_are_read():
+    listed = (arguments._GRAPH_FORMATS, arguments._MODEL_FORMATS)
+    for text, readers in zip(listed, (graphs._READERS, models._READERS), strict=True):
+        assert set(text.replace(" or ", ", ").split(", ")) == {*readers, "json"}

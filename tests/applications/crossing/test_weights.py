@@ -1,0 +1,97 @@
+"""The exact routes with weights and without the heuristic, against all cheaper sets of pairs."""
+
+from itertools import combinations, pairwise, permutations, product
+
+import networkx as nx
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from graphiqp import crossing_number, formulations, solve
+from graphiqp.applications.crossing.blocks import nonplanar_pieces
+from graphiqp.applications.crossing.euler import euler_bound
+from graphiqp.applications.crossing.kuratowski.packing import Packing
+from graphiqp.applications.crossing.kuratowski.subdivisions import Listing
+from graphiqp.applications.crossing.part import BlockPart
+from graphiqp.applications.crossing.quotient import LabelledQuotient
+from graphiqp.applications.crossing.search import search
+from graphiqp.solver.budget import Budget
+from tests.applications.crossing.oracles import count_good_drawing, planar
+from tests.applications.small_graphs import weighted_graphs
+
+pytestmark = pytest.mark.filterwarnings("ignore:an exact crossing number")
+
+K33 = nx.complete_bipartite_graph(3, 3)
+SHAPES = st.sampled_from(
+    [
+        K33,
+        nx.complete_graph(5),
+        nx.Graph([*K33.edges, (0, 1), (3, 4)]),
+        nx.Graph([*K33.edges, (0, 6), (6, 3), (0, 7), (7, 3), (7, 8)]),
+        nx.circulant_graph(8, [1, 4]),
+    ]
+)
+
+
+def cost_of(G, routes):
+    return sum(G.edges[e]["weight"] * G.edges[f]["weight"] for e, f in count_good_drawing(routes))
+
+
+def has_cheaper_drawing(G, ceiling):
+    """Tries the sets of up to two crossing pairs, in all orders along the edges."""
+    edges = [edge for edge in G.edges if G.edges[edge]["weight"]]
+    costs = {
+        (e, f): G.edges[e]["weight"] * G.edges[f]["weight"]
+        for e, f in combinations(edges, 2)
+        if not set(e) & set(f)
+    }
+    cheap = [pair for pair, cost in costs.items() if cost < ceiling]
+    for chosen in (chosen for size in range(3) for chosen in combinations(cheap, size)):
+        if sum(map(costs.get, chosen)) < ceiling:
+            for routes in product(*(permutations([x for x in chosen if e in x]) for e in edges)):
+                paths = ([u, *route, v] for (u, v), route in zip(edges, routes, strict=True))
+                if planar(link for path in paths for link in pairwise(path)):
+                    return True
+    return False
+
+
+@given(weighted_graphs(shapes=SHAPES))
+@settings(max_examples=40)
+def test_each_route_alone_finds_the_cheapest_drawing(G):
+    labelled, result = (
+        LabelledQuotient.of(G, None, Budget(), "weight"),
+        crossing_number(G, weight="weight"),
+    )
+    assert result.bound == result.value == cost_of(G, result.drawing.routes())
+    assert not has_cheaper_drawing(G, result.value)
+    for method in ("sat", "iqp"):
+        found = search(labelled.quotient, method, Budget(), heuristic=False)
+        assert found.bound * labelled.unit == result.value
+        assert cost_of(G, labelled.drawing(found.drawing).routes()) == result.value
+    for piece in nonplanar_pieces(labelled.quotient):
+        part = BlockPart(piece.block, euler_bound(piece.block))
+        packing = Packing(Listing(piece.block), found.value)
+        packing.grow(Budget())
+        assert max(part.bound, packing.bound) <= found.value
+
+
+@given(weighted_graphs(shapes=st.just(nx.complete_graph(6))))
+@settings(max_examples=8)
+def test_a_circle_drawing_is_weighed_too(G):
+    labelled = LabelledQuotient.of(G, None, Budget(), "weight")
+    drawing = labelled.circle_drawing()
+    assert labelled.cost(drawing) * labelled.unit == cost_of(G, drawing.routes())
+
+
+def test_weights_count_as_parallel_paths():
+    G, paths = nx.complete_bipartite_graph(3, 5), nx.Graph()
+    G.add_weighted_edges_from([(0, 1, 3), (0, 3, 2), (1, 3, 2), (2, 4, 2)])
+    for u, v, weight in G.edges(data="weight", default=1):
+        paths.add_edges_from((end, (u, v, i)) for i in range(weight) for end in (u, v))
+    assert crossing_number(G, weight="weight").value == crossing_number(paths).value > 4
+
+
+def test_the_least_optimum_of_the_programs_is_the_answer():
+    G = nx.Graph((u, v, {"weight": f"{u + v}/7"}) for u, v in K33.edges)
+    programs = formulations.crossing_programs(G, weight="weight")
+    assert min(solve(p).value for p in programs) == crossing_number(G, weight="weight").value

@@ -1,0 +1,206 @@
+"""Each route and bound with weights, with no heuristic to hide an unsound rule."""
+
+from fractions import Fraction
+from itertools import combinations, islice
+from random import Random
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from graphiqp import formulations, optimal_linear_arrangement, solve
+from graphiqp.applications.automorphisms import stabiliser_chain
+from graphiqp.applications.graph import as_graph
+from graphiqp.applications.ordering import bounds, spreading
+from graphiqp.applications.ordering.betweenness import search as betweenness
+from graphiqp.applications.ordering.objectives import ARRANGEMENT, SUM_COVER
+from graphiqp.applications.ordering.positions.weighted import Box, WeightedSearch
+from graphiqp.applications.ordering.prefixes import weighted_moves
+from graphiqp.applications.ordering.prefixes.cuts import lightest_cuts
+from graphiqp.applications.ordering.prefixes.search import PrefixSearch
+from graphiqp.applications.ordering.reduction import Reduction
+from graphiqp.applications.parameters import minimum_cover
+from graphiqp.applications.twins import types_of
+from graphiqp.solver.budget import Budget
+from graphiqp.solver.tree import Incumbent, Tree
+from tests.applications.ordering.betweenness.test_rows import between
+from tests.applications.ordering.oracles import (
+    FUNCTIONS,
+    all_places,
+    by_subsets,
+    connected_graph,
+    cost,
+)
+from tests.applications.small_graphs import WEIGHTS, weighted_graphs
+
+
+def connected(least, most):
+    """Connected graphs with weights that differ, in networkx and as arrays."""
+    shapes = st.integers(0, 10**6).map(lambda seed: connected_graph(seed, least, most))
+    pairs = (weighted_graphs(most) | weighted_graphs(shapes=shapes)).map(
+        lambda G: (G, as_graph(G, "weight"))
+    )
+    return pairs.filter(lambda pair: pair[1].weights is not None and len(pair[1].components()) == 1)
+
+
+def least(G, graph, objective=ARRANGEMENT):
+    return int(Fraction(by_subsets(G, objective.name, "weight")) / graph.unit)
+
+
+def program_of(graph, objective=ARRANGEMENT):
+    types = types_of(graph, minimum_cover(graph, Budget()).vertices)[0]
+    return Reduction(types, objective).program
+
+
+def cuts_of(graph):
+    search = lightest_cuts(graph.weight_matrix(), Budget())
+    try:
+        while True:
+            next(search)
+    except StopIteration as end:
+        return end.value
+
+
+def order_costs(graph, places):
+    lengths = np.abs(places[:, graph.edges[:, 0]] - places[:, graph.edges[:, 1]])
+    return lengths.astype(object) @ graph.edge_weights
+
+
+@given(weighted_graphs(8))
+def test_every_method_equals_brute_force(G):
+    for problem, method in [
+        *(("arrangement", method) for method in ("auto", "prefix", "iqp")),
+        *(("sum-cover", method) for method in ("auto", "prefix")),
+    ]:
+        result = FUNCTIONS[problem](G, weight="weight", method=method)
+        assert result.value == result.bound == by_subsets(G, problem, "weight")
+        assert (
+            result.status == "optimal" and cost(G, result.order, problem, "weight") == result.value
+        )
+
+
+@given(connected(3, 9))
+def test_the_lightest_cuts_are_exact_unless_weights_are_long(pair):
+    graph = pair[1]
+    matrix, everyone = graph.weight_matrix().astype(object), set(range(graph.n))
+    for size, cut in enumerate(cuts_of(graph)):
+        sides = ((list(S), list(everyone - set(S))) for S in combinations(everyone, size))
+        exact = min(matrix[np.ix_(*side)].sum() for side in sides)
+        assert 0 <= exact - cut <= graph.m * (graph.total_weight >> 56)
+
+
+@pytest.mark.parametrize("objective", [ARRANGEMENT, SUM_COVER])
+@given(pair=connected(3, 9))
+@settings(max_examples=60)
+def test_the_prefix_search_keeps_an_optimum_under_the_tightest_cutoff(objective, pair):
+    (_, graph), optimum = pair, least(*pair, objective)
+    program, lightest = program_of(graph, objective), cuts_of(graph)
+    weighted_moves.KERNELS.compiled()
+    for small, width in ((10**9, 10**6), (0, 10**6), (0, 2)):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(weighted_moves, "_SMALL_LAYER", small)
+            best = Incumbent(optimum + 1)
+            search = PrefixSearch(program, best, lightest)
+            list(search.sweep(width, False, Budget()))
+        assert search.bound <= optimum and (width == 2 or search.bound == best.value == optimum)
+
+
+@given(connected(3, 7), st.randoms(use_true_random=True))
+@settings(max_examples=80)
+def test_every_box_around_an_optimal_order_keeps_it(pair, random):
+    graph = pair[1]
+    cover, places = minimum_cover(graph, Budget()).vertices, all_places(graph.n)
+    costs, expand = order_costs(graph, places), WeightedSearch(program_of(graph))
+    optimum = costs.min()
+    for _ in range(6):
+        at = random.choice(places[costs == optimum])[cover]
+        low, high = (at + way * np.array(random.choices(range(3), k=len(at))) for way in (-1, 1))
+        box = Box(0, np.maximum(low, 0), np.minimum(high, graph.n - 1), np.zeros(graph.n, int))
+        children = expand(box, best := Incumbent(optimum + 1), Budget())
+        holding = [c for c in children if ((c.low <= at) & (at <= c.high)).all()]
+        assert best.value == optimum or holding[0].bound <= optimum < best.value
+
+
+@pytest.mark.parametrize("kind", ["small", "decimals"])
+def test_the_search_over_positions_agrees_with_the_prefix_search(kind, compiled):
+    random, G = Random(0), nx.Graph()
+    G.add_weighted_edges_from(
+        (u, v, WEIGHTS[kind](random) + 1)
+        for v in range(3, 19)
+        for u in range(3)
+        if (v + 1) >> u & 1
+    )
+    program = program_of(as_graph(G, "weight"))
+    expand, best = WeightedSearch(program), Incumbent(program.cost(program.first_runs()) + 1)
+    Tree(expand, [expand.root(0)], best).run(Budget())
+    optimum = optimal_linear_arrangement(G, weight="weight", method="prefix").value
+    assert program.cost(best.witness) == best.value == optimum / as_graph(G, "weight").unit
+
+
+@given(pair=connected(5, 6), random=st.randoms(use_true_random=True))
+@settings(max_examples=30)
+def test_no_bound_by_betweenness_passes_the_best_order_of_its_node(pair, random):
+    graph, kernels = pair[1], betweenness.KERNELS.compiled()
+    places, expand, node = all_places(graph.n), betweenness.BranchAndCut(graph), betweenness.Node(0)
+    costs = order_costs(graph, places)
+    inside = np.ones(len(costs), dtype=bool)
+    for _ in range(3):
+        for _ in range(10):
+            optimum = costs[inside].min()
+            (node,) = expand.round(node, Incumbent(optimum + 1), kernels, Budget())
+            assert node.bound <= optimum
+        children = expand.split(node, random.sample(range(graph.n), 3), kernels, Budget())
+        shares = [(child, inside & between(places, *child.facts[-1])) for child in children]
+        node, inside = random.choice([share for share in shares if share[1].any()])
+
+
+@pytest.mark.parametrize("kind", ["decimals", "huge", "lopsided"])
+def test_betweenness_closes_on_weights_that_floats_cannot_hold(kind, compiled):
+    G, random = nx.grid_2d_graph(3, 4), Random(0)
+    nx.set_edge_attributes(G, {edge: WEIGHTS[kind](random) for edge in G.edges}, "weight")
+    graph, best = as_graph(G, "weight"), Incumbent()
+    Tree(betweenness.BranchAndCut(graph), [betweenness.Node(0)], best).run(Budget())
+    assert best.value == least(G, graph)
+
+
+def test_automorphisms_keep_the_weights():
+    G = nx.cycle_graph(6)
+    G[0][1]["weight"] = G[3][4]["weight"] = 10**30
+    graph = as_graph(G, "weight")
+    chain, matrix = stabiliser_chain(graph, np.zeros(6), range(6), Budget()), graph.weight_matrix()
+    assert sorted(chain.orbits[0]) == [0, 1, 3, 4]
+    assert all((matrix[np.ix_(image, image)] == matrix).all() for image in chain.generators)
+
+
+@given(connected(3, 8))
+@settings(max_examples=40)
+def test_the_bounds_without_a_search_hold(pair):
+    graph, shortest = pair[1], least(*pair)
+    assert bounds.star_bounds(graph, np.zeros(graph.n, int), 1)[0] <= shortest
+    assert max(bounds.length_bound(graph), bounds.bridge_bound(graph)) <= shortest
+    assert bounds.program_bound(program_of(graph)) <= shortest
+    flows = islice(spreading.rising_bounds(graph, Budget()), 150)
+    assert max(bound for bound in flows if bound is not None) <= shortest
+    assert max(bounds.uncovered_bounds(graph)) <= least(*pair, SUM_COVER)
+
+
+def test_a_star_needs_no_search():
+    G = nx.Graph((0, v, {"weight": v * v % 97 + 1}) for v in range(1, 1001))
+    falling = sorted((w for *_, w in G.edges(data="weight")), reverse=True)
+    result = optimal_linear_arrangement(G, weight="weight")
+    assert result.value == result.bound == sum(w * (i // 2 + 1) for i, w in enumerate(falling))
+    assert result.stats.nodes == 0
+
+
+@given(
+    weighted_graphs(shapes=st.integers(1, 3).map(lambda n: nx.complete_multipartite_graph(1, 1, n)))
+)
+@settings(max_examples=10)
+def test_the_least_optimum_of_the_programs_is_the_answer(G):
+    for problem, programs in (
+        ("arrangement", formulations.arrangement_programs(G, weight="weight", cover=[0, 1])),
+        ("sum-cover", formulations.sum_cover_programs(G, weight="weight", modulator=[0, 1])),
+    ):
+        assert min(solve(p).value for p in programs) == by_subsets(G, problem, "weight")
