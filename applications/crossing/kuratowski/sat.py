@@ -63,6 +63,8 @@ class SatSearch:
         self.solver = Cadical195(bootstrap_with=self.counter.cnf.clauses)
         self.solver.append_formula([i + 1 for i in row] for row in packing.rows)
         self.solver.append_formula([-1 - i] for i in dear)
+        if self.grain > 1:  # crossings that count for nothing would else abound
+            self.solver.set_phases([-1 - i for i in range(len(costs))])
         self.top: int = max(self.counter.top_id, top)
         self.precedes: dict[tuple[int, int, int], int] = {}
         self.ordered: set[tuple[int, ...]] = set()
@@ -88,7 +90,7 @@ class SatSearch:
     def _model(self, cost: int, budget: Budget) -> Sequence[int] | None:
         """An assignment whose crossings might have this cost at most."""
         most = cost // self.grain
-        while self.counter.ubound < most:
+        while self.counter.ubound < min(most, len(self.counter.lits)):
             budget.check()
             budget.reserve(_BYTES_PER_CLAUSE * len(self.counter.lits))
             off_thread(partial(self.counter.increase, self.counter.ubound + 1, self.top))

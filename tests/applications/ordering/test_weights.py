@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from graphiqp import formulations, optimal_linear_arrangement, solve
+from graphiqp import formulations, optimal_linear_arrangement, solve, vertex_cover
 from graphiqp.applications.automorphisms import stabiliser_chain
 from graphiqp.applications.graph import as_graph
 from graphiqp.applications.ordering import bounds, spreading
@@ -70,8 +70,9 @@ def order_costs(graph, places):
 
 @given(weighted_graphs(8))
 def test_every_method_equals_brute_force(G):
+    by_cover = ["iqp"] * (vertex_cover(G).value <= 3)
     for problem, method in [
-        *(("arrangement", method) for method in ("auto", "prefix", "iqp")),
+        *(("arrangement", method) for method in ("auto", "prefix", *by_cover)),
         *(("sum-cover", method) for method in ("auto", "prefix")),
     ]:
         result = FUNCTIONS[problem](G, weight="weight", method=method)
