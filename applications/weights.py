@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -26,22 +27,24 @@ def whole_weights(
 ) -> tuple[list[int], Number]:
     """Integers without a common divisor, and the unit in which they give the caller's `values`."""
 
-    def read(e: int) -> Number:
+    def ratio(e: int, value: Any) -> tuple[int, int]:
+        if type(value) is float and 0 <= value < math.inf:  # as `exact` reads it, but faster
+            return Decimal(repr(value)).as_integer_ratio()
         try:
-            number = exact(values[e], "")
+            number = exact(value, "")
         except InputError:
             number = -1
         if number < 0:
             u, v = map(brief, ends(e))
             raise InputError(
                 f"the weight of the edge ({u}, {v}) must be a finite number >= 0,"
-                f" not {brief(values[e])}"
+                f" not {brief(value)}"
             )
-        return number
+        return number.numerator, number.denominator
 
-    numbers = [w if type(w) is int and w >= 0 else read(e) for e, w in enumerate(values)]
-    scale = math.lcm(*{number.denominator for number in numbers})
-    whole = [number.numerator * (scale // number.denominator) for number in numbers]
+    ratios = [ratio(e, value) for e, value in enumerate(values)]
+    scale = math.lcm(*{bottom for _, bottom in ratios})
+    whole = [top * (scale // bottom) for top, bottom in ratios]
     divisor = math.gcd(*whole) or 1
     return [w // divisor for w in whole], tidy(Fraction(divisor, scale))
 
@@ -61,7 +64,10 @@ def shortened(weights: Array, most: int, *, up: bool = False) -> tuple[Array, in
 
 
 def ranks(weights: Array) -> Array:
-    """Small numbers that are equal just where the weights are."""
+    """Small numbers that compare as the weights do."""
+    if weights.dtype == object:  # Python sorts its integers much faster than numpy does
+        rank = {weight: i for i, weight in enumerate(sorted(set(weights.tolist())))}
+        return np.fromiter(map(rank.__getitem__, weights.tolist()), np.int64, len(weights))
     inverse: Array = np.unique(weights, return_inverse=True)[1]
     return inverse
 

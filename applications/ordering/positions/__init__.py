@@ -31,8 +31,10 @@ def effort(part: OrderPart, forced: bool) -> float | None:
         return None
     if program.weights:
         cells = program.n * (program.k + len(program.masks))
-        boxes = min(4.5 * program.k, program.k * math.log2(program.n))
-        return boxes + math.log2(cells * program.n + 10**6) - 31 if program.early < 0 else None
+        if program.early >= 0 or (cells > _MOST_CELLS and not forced):
+            return None
+        boxes = min(4 * program.k, program.k * math.log2(program.n))
+        return boxes + math.log2(cells * program.n + 10**6) - 31
     distinct = sum(group[0] < program.k for group in twin_groups(program))
     if program.k in _SYMMETRY_MATTERS:
         distinct = sum(len(orbit) == 1 for orbit in stabiliser_orbits(program, Budget()))
