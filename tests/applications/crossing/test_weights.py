@@ -85,7 +85,9 @@ def test_a_circle_drawing_is_weighed_too(G):
 
 def test_weights_count_as_parallel_paths():
     G, paths = nx.complete_bipartite_graph(3, 5), nx.Graph()
-    G.add_weighted_edges_from([(0, 1, 3), *((u, v, 2 + u % 2) for u in range(3) for v in (3, 4, 5))])
+    G.add_weighted_edges_from(
+        [(0, 1, 3), *((u, v, 2 + u % 2) for u in range(3) for v in (3, 4, 5))]
+    )
     for u, v, weight in G.edges(data="weight", default=1):
         paths.add_edges_from((end, (u, v, i)) for i in range(weight) for end in (u, v))
     assert crossing_number(G, weight="weight").value == crossing_number(paths).value > 4
