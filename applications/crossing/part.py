@@ -1,5 +1,7 @@
 """A block as a part of the portfolio: what all its routes know about it."""
 
+from math import prod
+
 from graphiqp.applications.crossing.blocks import Block
 from graphiqp.applications.crossing.drawings.clustering import Clustering
 from graphiqp.solver.portfolio import Part
@@ -23,10 +25,15 @@ class BlockPart(Part[Clustering]):
 
     @property
     def typical(self) -> int:
-        """The mean cost of a crossing of the best drawing, if the caller's graph has weights."""
-        if self.block.weighted and self.witness:
+        """With the caller's weights, the mean cost of a crossing of the best drawing; else 1.
+
+        Until there is a drawing, the least cost of a crossing stands in.
+        """
+        if not self.block.weighted:
+            return 1
+        if self.witness:
             return self.crossings // self.witness.value()
-        return 1
+        return prod(sorted(self.block.weights)[:2])
 
     def draw(self, drawing: Clustering) -> None:
         """Keep the drawing if it is the best."""

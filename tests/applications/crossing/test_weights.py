@@ -19,8 +19,6 @@ from graphiqp.solver.budget import Budget
 from tests.applications.crossing.oracles import count_good_drawing, planar
 from tests.applications.small_graphs import weighted_graphs
 
-pytestmark = pytest.mark.filterwarnings("ignore:an exact crossing number")
-
 K33 = nx.complete_bipartite_graph(3, 3)
 SHAPES = st.sampled_from(
     [
@@ -91,6 +89,12 @@ def test_weights_count_as_parallel_paths():
     for u, v, weight in G.edges(data="weight", default=1):
         paths.add_edges_from((end, (u, v, i)) for i in range(weight) for end in (u, v))
     assert crossing_number(G, weight="weight").value == crossing_number(paths).value > 4
+
+
+@pytest.mark.filterwarnings("error")
+def test_heavy_edges_alone_are_no_reason_for_a_warning():
+    G = nx.Graph((u, v, {"weight": 100 + u + v}) for u, v in K33.edges)
+    assert crossing_number(G, weight="weight").value == 103 * 105
 
 
 def test_the_least_optimum_of_the_programs_is_the_answer():

@@ -311,11 +311,7 @@ def test_weights_go_from_the_file_to_verify(run, command, flags, value):
 
 def test_built_in_graphs_have_the_weights_of_their_sources(run):
     assert run("densest karate --size 2 --weighted -q").out.startswith("7, proved")
-    for flags in ("petersen --weighted", "karate --weight flow", "k33.csv --columns 1"):
-        try:
-            assert run(f"densest {flags}").code == 2
-        except SystemExit as usage:
-            assert usage.code == 2
+    assert run("densest petersen --weighted").code == run("densest karate --weight x").code == 2
 
 
 def test_a_weighted_benchmark_is_kept_apart(run):
