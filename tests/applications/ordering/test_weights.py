@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 
 from graphiqp import formulations, optimal_linear_arrangement, solve, vertex_cover
 from graphiqp.applications.automorphisms import stabiliser_chain
-from graphiqp.applications.graph import as_graph
+from graphiqp.applications.graph import Graph, as_graph
 from graphiqp.applications.ordering import bounds, spreading
 from graphiqp.applications.ordering.betweenness import search as betweenness
-from graphiqp.applications.ordering.objectives import ARRANGEMENT, SUM_COVER
+from graphiqp.applications.ordering.objectives import ARRANGEMENT, SUM_COVER, ordering_program
 from graphiqp.applications.ordering.positions.weighted import Box, WeightedSearch
 from graphiqp.applications.ordering.prefixes import weighted_moves
 from graphiqp.applications.ordering.prefixes.cuts import lightest_cuts
@@ -122,6 +122,40 @@ def test_every_box_around_an_optimal_order_keeps_it(pair, random):
         children = expand(box, best := Incumbent(optimum + 1), Budget())
         holding = [c for c in children if ((c.low <= at) & (at <= c.high)).all()]
         assert best.value == optimum or holding[0].bound <= optimum < best.value
+
+
+@given(st.randoms(use_true_random=True))
+@settings(max_examples=20)
+def test_a_box_charges_no_more_than_the_cost_of_an_order_that_no_swap_improves(random):
+    n, k, weight = 40, random.randint(1, 3), WEIGHTS[random.choice(["symmetric", "huge"])]
+    edges = [(u, v) for v in range(n) for u in range(min(k, v)) if not u or random.random() < 0.7]
+    graph = Graph.from_edges(range(n), edges, [2 * weight(random) for _ in edges])
+    order, before = np.array(random.sample(range(n), n)), None
+    while order is not before:
+        before = order
+        for i in range(n - 1):
+            swapped = np.concatenate((order[:i], order[[i + 1, i]], order[i + 2 :]))
+            order = min(order, swapped, key=lambda order: ARRANGEMENT.cost(graph, order))
+    types, members = types_of(graph, range(k))
+    rows = np.arange(n)
+    for t, group in enumerate(members, k):
+        rows[group] = t
+    expand, at = WeightedSearch(ordering_program(types, ARRANGEMENT)), np.argsort(order)
+    for _ in range(30):
+        low, high = (at[:k] + way * np.array(random.choices([0, 2, 30], k=k)) for way in (-1, 1))
+        costs, links = expand._costs(np.maximum(low, 0), np.minimum(high, n - 1))
+        assert links + costs[rows, at].sum() <= ARRANGEMENT.cost(graph, order)
+
+
+def test_rounded_slopes_do_not_break_the_swap_rule(compiled, monkeypatch):
+    monkeypatch.setattr(weighted_moves, "_SMALL_LAYER", 0)
+    for seed in range(25):
+        G, random = connected_graph(4 * seed, 8, 9), Random(seed)
+        nx.set_edge_attributes(G, {edge: WEIGHTS["huge"](random) for edge in G.edges}, "weight")
+        graph = as_graph(G, "weight")
+        best = Incumbent(least(G, graph) + 1)
+        list(PrefixSearch(program_of(graph), best).sweep(10**6, False, Budget()))
+        assert best.witness, seed
 
 
 @pytest.mark.parametrize("kind", ["small", "decimals"])
