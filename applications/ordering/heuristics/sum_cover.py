@@ -27,7 +27,7 @@ def steps(part: OrderPart, annealer: Annealer) -> Iterator[None]:
     graph = rounded(part.graph)
     part.offer_order(by_covered_edges(graph, np.argsort(-graph.strengths, kind="stable")))
     part.offer_order(by_covered_edges(graph, (yield from greedy(graph, annealer.rng))))
-    level, mean = Level.of(graph), graph.total_weight / max(graph.m, 1)
+    level, mean = Level.of(graph), graph.total_weight / graph.m if graph.m else 1
     heats = [0.5, *(4.0**i for i in range(6) if 4**i < graph.m)]
     for round_ in count():
         work = _SWEEPS * sweep_work(level) << min(round_, 16)

@@ -224,13 +224,13 @@ def on_grid(program: SparseProgram, budget: Budget, *, coarse: bool = False) -> 
         if low > high:
             raise Empty
         two_valued = low == high or (j not in held and program.Q[j].get(j, 0) <= 0)
-        width = int(low < high) if two_valued else int(high - low) if flag else GRID
-        if width > WIDEST and not coarse:
+        span = int(low < high) if two_valued else int(high - low) if flag else GRID
+        if span > WIDEST and not coarse:
             return None
-        stride = 1 + width // (WIDEST + 1)
-        widths.append(width // stride)
+        stride = 1 + span // (WIDEST + 1)
+        widths.append(span // stride)
         whole.append(flag or two_valued)
-        lengths.append(Fraction(high - low, width or 1) * stride)
+        lengths.append(Fraction(high - low, span or 1) * stride)
     bottom = denominator([*lower, *lengths])
     origin, steps = (tuple(int(v * bottom) for v in vector) for vector in (lower, lengths))
     change, width = np.array([origin, steps], dtype=object), np.array(widths, dtype=np.int64)

@@ -107,7 +107,8 @@ def test_the_summary_says_which_parameter_was_used(run, command, flag, kind):
     [
         (nx.les_miserables_graph(), True),
         (nx.convert_node_labels_to_integers(nx.grid_2d_graph(4, 60)), True),
-        (nx.gnm_random_graph(110, 1500, seed=1), False),
+        (nx.gnm_random_graph(110, 1500, seed=1), True),
+        (nx.gnm_random_graph(200, 3000, seed=1), False),
     ],
 )
 def test_params_guesses_as_the_densest_search_warns(run, G, expected):
