@@ -1,6 +1,7 @@
 """The exact routes with weights and without the heuristic, against all cheaper sets of pairs."""
 
 from itertools import combinations, pairwise, permutations, product
+from random import Random
 
 import networkx as nx
 import pytest
@@ -9,8 +10,10 @@ from hypothesis import strategies as st
 
 from graphiqp import crossing_number, formulations, solve
 from graphiqp.applications.crossing.blocks import nonplanar_pieces
+from graphiqp.applications.crossing.drawings.circle import circle_clustering
 from graphiqp.applications.crossing.euler import euler_bound
 from graphiqp.applications.crossing.kuratowski.packing import Packing
+from graphiqp.applications.crossing.kuratowski.sat import SatSearch
 from graphiqp.applications.crossing.kuratowski.subdivisions import Listing
 from graphiqp.applications.crossing.part import BlockPart
 from graphiqp.applications.crossing.quotient import LabelledQuotient
@@ -79,6 +82,48 @@ def test_a_circle_drawing_is_weighed_too(G):
     labelled = LabelledQuotient.of(G, None, Budget(), "weight")
     drawing = labelled.circle_drawing()
     assert labelled.cost(drawing) * labelled.unit == cost_of(G, drawing.routes())
+
+
+def block_of(G):
+    (piece,) = nonplanar_pieces(LabelledQuotient.of(G, None, Budget(), "weight").quotient)
+    return piece.block
+
+
+@pytest.mark.parametrize("scale", [1, 10**30])
+def test_a_pair_is_too_dear_only_below_its_cheapest_drawing(scale):
+    """Any two edges of K_{3,3} without a common end can be its only crossing."""
+    G = nx.Graph((u, v, {"weight": scale * (3 * u + v) + 1}) for u, v in K33.edges)
+    listing = Listing(block_of(G))
+    listing.number_all()
+    packing = Packing(listing, max(listing.costs))
+    packing.grow(Budget())
+    assert packing.too_dear(min(listing.costs))
+    assert not any(i in packing.too_dear(cost) for i, cost in enumerate(listing.costs))
+
+
+def test_only_pairs_that_reach_the_best_cost_together_are_forbidden():
+    random = Random(0)
+    G = nx.Graph((u, v, {"weight": random.randint(90, 130)}) for u, v in combinations(range(6), 2))
+    part = BlockPart(block := block_of(G))
+    part.draw(circle_clustering(range(6), block.counts, block.edges))
+    sat = SatSearch(Packing(Listing(block), part.crossings), part, Budget())
+    costs = sat.listing.costs
+    for _ in range(50):
+        crossed = random.sample(range(1, len(costs) + 1), 4)
+        model = [x if x in crossed else -x for x in range(1, len(costs) + 1)]
+        total = sum(costs[x - 1] for x in crossed)
+        assert not sat._dearest(model, total + 1)
+        for best in (total, random.randint(1, total)):
+            forbidden = sat._dearest(model, best)
+            assert {*forbidden} <= {*crossed} and sum(costs[x - 1] for x in forbidden) >= best
+
+
+@pytest.mark.parametrize("halves", [(2, 50), (50, 2)])
+def test_a_path_is_crossed_at_its_lightest_edge(halves):
+    G = nx.Graph((u, v, {"weight": 7}) for u, v in K33.edges if (u, v) != (0, 3))
+    G.add_weighted_edges_from([(0, 6, halves[0]), (6, 3, halves[1])])
+    result = crossing_number(G, weight="weight")
+    assert result.value == result.bound == 2 * 7
 
 
 def test_weights_count_as_parallel_paths():

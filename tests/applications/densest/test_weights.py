@@ -13,7 +13,7 @@ from graphiqp import densest_subgraph, solve, vertex_cover
 from graphiqp.applications.densest import subsets
 from graphiqp.applications.densest.classes import Choice, classes_of
 from graphiqp.applications.densest.elimination import eliminate, plan_elimination
-from graphiqp.applications.densest.ratio import listed_ratio
+from graphiqp.applications.densest.ratio import counted_ratio, listed_ratio, whole_graph
 from graphiqp.applications.densest.start import hubs_first, peeled
 from graphiqp.applications.graph import as_graph
 from graphiqp.formulations import densest_subgraph_program
@@ -65,6 +65,36 @@ def test_the_compiled_search_agrees_with_elimination(kind, compiled):
         _, optimum = eliminate(graph, size, plan_elimination(graph, size, Budget()), Budget())
         found = search_from_below(G, size, optimum)
         assert found.value == found.bound == optimum
+
+
+@pytest.mark.parametrize("bits", range(46, 64))
+def test_no_length_of_the_weights_overflows(bits):
+    G, random = nx.gnm_random_graph(9, 20, seed=bits), Random(bits)
+    nx.set_edge_attributes(G, {edge: random.getrandbits(bits) for edge in G.edges}, "weight")
+    graph = as_graph(G, "weight")
+    for size, most in enumerate(heaviest(G)):
+        found = search_from_below(G, size, most // graph.unit)
+        assert found.value == found.bound == most // graph.unit
+    found = listed_ratio(graph, Budget())
+    assert found.value == found.bound == best_ratio(G) / graph.unit
+
+
+def test_a_heavy_hub_does_not_overflow_the_network():
+    """The weight of all edges fits in int64, but not in units of the ratio's denominator."""
+    G = nx.Graph((v, 40, {"weight": 2**56 + v * v}) for v in range(40))
+    G.add_node(41)
+    graph = as_graph(G, "weight")
+    classes = classes_of(graph, graph.numbers(range(40), "cover"))[0]
+    found = counted_ratio(classes, Budget())
+    assert found.value == found.bound == Fraction(graph.total_weight, 41)
+
+
+@given(weighted_graphs(7).filter(len))
+@settings(max_examples=25)
+def test_the_first_bound_on_the_ratio_of_classes_holds(G):
+    graph = as_graph(G, "weight")
+    first = whole_graph(classes_of(graph, vertex_cover(G).vertices)[0])
+    assert first.value <= best_ratio(G) / graph.unit <= first.bound
 
 
 @given(weighted_graphs(9).filter(len))
