@@ -1,7 +1,7 @@
 """Each route and bound with weights, with no heuristic to hide an unsound rule."""
 
 from fractions import Fraction
-from itertools import combinations, islice
+from itertools import combinations, islice, permutations, product
 from random import Random
 
 import networkx as nx
@@ -18,6 +18,7 @@ from graphiqp.applications.ordering.betweenness import search as betweenness
 from graphiqp.applications.ordering.objectives import ARRANGEMENT, SUM_COVER, ordering_program
 from graphiqp.applications.ordering.positions.weighted import Box, WeightedSearch
 from graphiqp.applications.ordering.prefixes import weighted_moves
+from graphiqp.applications.ordering.prefixes.classes import Classes
 from graphiqp.applications.ordering.prefixes.cuts import lightest_cuts
 from graphiqp.applications.ordering.prefixes.search import PrefixSearch
 from graphiqp.applications.ordering.reduction import Reduction
@@ -158,6 +159,48 @@ def test_rounded_slopes_do_not_break_the_swap_rule(compiled, monkeypatch):
         assert best.witness, seed
 
 
+def test_looking_ahead_keeps_each_move_that_has_a_sequel_in_exact_numbers():
+    """The slopes differ by about the last bit that the kernel sees."""
+    for seed in range(300):
+        random, edges = Random(seed), list(combinations(range(4), 2))
+        weights = [2**100 + random.getrandbits(49) for _ in edges]
+        classes = Classes(program_of(Graph.from_edges(range(4), edges, weights)))
+        slopes, rest, firsts = -classes.degrees, np.ones((4, 1), int), set()
+        for order in permutations(range(4)):
+            before = slopes.T + 2 * np.cumsum([[0] * 4, *classes.adjacent[list(order)]], axis=0)
+            if all(before[d, order[d + 1]] <= before[d, order[d]] for d in range(3)):
+                firsts.add(order[0])
+        moves, figures = weighted_moves.WeightedMoves(classes, [0] * 5), np.zeros((2, 1), object)
+        kept = moves._with_sequels(0, 2**105, figures, slopes, rest, rest > 0)
+        assert firsts <= set(np.flatnonzero(kept)), seed
+
+
+def test_a_box_allows_for_a_heavy_link_between_ranges_that_only_touch():
+    edges = [(0, 1), (0, 2), (0, 3), (1, 4), (1, 5)]
+    graph = Graph.from_edges(range(6), edges, [1000, 1, 1, 1, 1])
+    expand = WeightedSearch(ordering_program(types_of(graph, [0, 1])[0], ARRANGEMENT))
+    optimum = order_costs(graph, all_places(6)).min()
+    for first, last in product(range(3), range(3, 6)):  # the best order has the anchors at 2 and 3
+        box = Box(0, np.array([first, 3]), np.array([2, last]), np.zeros(6, int))
+        children = expand(box, best := Incumbent(optimum + 1), Budget())
+        assert best.value == optimum or children[0].bound <= optimum < best.value
+        costs, links = expand._costs(box.low, box.high)
+        assert links + costs[[2, 2, 0, 1, 3, 3], range(6)].sum() <= optimum
+
+
+@pytest.mark.parametrize("common", [0, 10**30])
+@pytest.mark.parametrize("leaves", [4, 5])
+def test_the_search_over_positions_centres_a_star_and_sorts_its_leaves(common, leaves):
+    for seed in range(5):
+        G = nx.Graph()
+        sample = Random(seed).sample(range(1, 9), leaves)
+        G.add_weighted_edges_from((0, w, common + w) for w in sample)
+        graph = as_graph(G, "weight")
+        expand, best = WeightedSearch(program_of(graph)), Incumbent(least(G, graph) + 1)
+        Tree(expand, [expand.root(0)], best).run(Budget())
+        assert best.value == least(G, graph)
+
+
 @pytest.mark.parametrize("kind", ["small", "decimals"])
 def test_the_search_over_positions_agrees_with_the_prefix_search(kind, compiled):
     random, G = Random(0), nx.Graph()
@@ -207,6 +250,33 @@ def test_automorphisms_keep_the_weights():
     chain, matrix = stabiliser_chain(graph, np.zeros(6), range(6), Budget()), graph.weight_matrix()
     assert sorted(chain.orbits[0]) == [0, 1, 3, 4]
     assert all((matrix[np.ix_(image, image)] == matrix).all() for image in chain.generators)
+
+
+def test_automorphisms_keep_weights_that_look_the_same_from_every_vertex():
+    for seed in range(5):
+        G, ring = nx.complete_graph(7), Random(seed).sample(range(7), 7)
+        nx.add_cycle(G, ring[:3], weight=2)
+        nx.add_cycle(G, ring[3:], weight=2)
+        graph = as_graph(G, "weight")
+        chain = stabiliser_chain(graph, np.zeros(7), range(7), Budget())
+        matrix = graph.weight_matrix()
+        assert chain.generators
+        assert all((matrix[np.ix_(image, image)] == matrix).all() for image in chain.generators)
+
+
+def test_components_of_one_shape_are_alike_only_with_the_same_weights():
+    G = nx.disjoint_union_all([nx.cycle_graph(4)] * 3)
+    G[0][3]["weight"], G[4][7]["weight"], G[5][6]["weight"], G[8][11]["weight"] = 5, 9, 2, 5
+    result = optimal_linear_arrangement(G, weight="weight")
+    assert result.value == result.bound == by_subsets(G, "arrangement", "weight")
+    assert cost(G, result.order, "arrangement", "weight") == result.value
+
+
+def test_the_vertices_of_a_weighted_clique_are_no_twins():
+    G = nx.lollipop_graph(5, 1)
+    G[0][1]["weight"], G[2][3]["weight"] = 3, 7
+    result = FUNCTIONS["sum-cover"](G, weight="weight", modulator=[5])
+    assert result.value == result.bound == by_subsets(G, "sum-cover", "weight")
 
 
 @given(connected(3, 8))
