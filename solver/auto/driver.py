@@ -20,7 +20,6 @@ MANY = 16
 _LOAD_SECONDS = 0.3  # that the general route gets before numba is loaded for a small part
 _SMALL = 40
 _EVEN = 24  # variables, up to which the general route keeps its full share on narrow ranges
-_PATIENCE = 4  # seconds; a node of the general route that is cut short starts anew
 _HEAD_START = 1.0  # seconds of the other routes, where the general one is unlikely to win
 _MOST_AWAY = 72  # variables; beyond them it has no lattice steps, and so no chance at all there
 
@@ -92,20 +91,20 @@ def _routes(piece: Piece, budget: Budget) -> list[Route]:
     except Empty:
         piece.exhaust()
         return []
-    routes = plan.routes
+    routes, small = plan.routes, program.n <= _SMALL and not program.is_large
     if closest.applies(program):
         routes.append(Route(closest.steps(program, piece, budget), 3, "closest", delay=0.05))
-    if program.n <= _SMALL and not program.is_large and "numba" not in sys.modules:
+    last.patience = math.inf  # a node that is cut short starts anew, and one may take many seconds
+    if small and "numba" not in sys.modules:
         for route in routes[plan.at_once :]:
-            route.delay += _LOAD_SECONDS
-    elif plan.at_home and (program.n > _MOST_AWAY or program.is_large):
+            route.delay += _LOAD_SECONDS * (1 if plan.at_home or route.name == "closest" else 5)
+    elif not plan.at_home:
+        last.delay = _head_start(program, budget)
+    elif program.n > _MOST_AWAY or program.is_large:
         return routes
-    elif plan.at_home:
+    else:
         last.share = min(1, _EVEN / program.n) ** 2
         last.delay = _HEAD_START * (program.n / _MOST_AWAY) ** 2
-    else:
-        last.delay = _head_start(program, budget)
-    last.patience = max(last.patience, _PATIENCE)
     return [*routes, last]
 
 
@@ -118,7 +117,7 @@ def _general_route(piece: Piece, budget: Budget) -> Route:
     def task(budget: Budget) -> None:
         piece.settle(on_dense(partial(general.solve, piece.witness), program, budget))
 
-    return Route(iter([task]), name="general", patience=math.inf)
+    return Route(iter([task]), name="general")
 
 
 def _head_start(program: SparseProgram, budget: Budget) -> float:

@@ -47,7 +47,10 @@ class BulkMoves(Moves):
         cost = layer.cost[parent] + _falling_sum(level, slope, count)
         if program.late == 0:  # no later vertex covers more than this one
             left = level - slope * count
-            kept = np.flatnonzero(cost + _falling_sum(left, slope, -(-left // slope)) < cutoff)
+            needed = -(-left // slope)
+            if program.weights:  # lopsided ones could ask for so many that the sum overflows
+                needed = np.minimum(needed, program.n)
+            kept = np.flatnonzero(cost + _falling_sum(left, slope, needed) < cutoff)
             cost, parent, move = cost[kept], parent[kept], move[kept]
         steps = 1 if self.uniform else count.astype(classes.key_type)
         return layer.keys[parent] + classes.units[move] * steps, cost, parent, move

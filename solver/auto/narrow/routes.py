@@ -48,11 +48,14 @@ def plan(program: SparseProgram, part: Part[Vector], budget: Budget) -> Plan:
     box, search = grid.box, Search(grid)
     part.prove(grid.outer(box.floor()))
     roots = [Node(part.bound, 0 * box.width, box.width)]
-    routes = [Route(_presolve(search, roots, part)), _annealing(grid, part, budget)]
+    at_home = _is_at_home(box)
+    weight = 1 if at_home or program.is_large else (box.n / _QUICK) ** 2
+    routes = [Route(_presolve(search, roots, part)), _annealing(grid, part, budget, min(1, weight))]
     if not any(program.Q) or box.n > _MOST_SEMIDEFINITE or box.n * box.A.height > _MOST_FORMS:
         return Plan(routes, 1)
-    at_home = _is_at_home(box)
-    tree = Route(_branch(search, roots, part), 1 if at_home else 0.3, "semidefinite", _WARM_UP)
+    # Equations in long ranges, as of a simplex, call for the products of the general route.
+    share = 1 if at_home else min(2, weight) / (8 if (box.low == box.high).any() else 1)
+    tree = Route(_branch(search, roots, part), share, "semidefinite", _WARM_UP)
     return Plan([*routes, tree], 1, at_home)
 
 
@@ -73,9 +76,9 @@ def _branch(search: Search, roots: list[Node], part: Part[Vector]) -> Steps:
     yield from part.search(Tree(search, roots, part))
 
 
-def _annealing(grid: Grid, part: Part[Vector], budget: Budget) -> Route:
+def _annealing(grid: Grid, part: Part[Vector], budget: Budget, weight: float = 1) -> Route:
     annealer = Annealer(grid.box, partial(offer_near, grid, incumbent=part, budget=budget), budget)
-    return Route(annealer.steps(grid.nearest_zero()), annealer.share)
+    return Route(annealer.steps(grid.nearest_zero()), lambda: weight * annealer.share())
 
 
 def _is_at_home(box: Box) -> bool:
