@@ -10,7 +10,7 @@ HOMES = {
     "cutting planes": "solver.auto.narrow.cuts:KERNELS",
     "closest vectors": "solver.auto.closest.blocks:KERNELS",
     "peeling": "applications.parameters.peeling:KERNELS",
-    "flows": "applications.parameters.flow:KERNELS",
+    "flows": "solver.flow:KERNELS",
     "densest subsets": "applications.densest.subsets:KERNELS",
     "annealing": "applications.ordering.heuristics.annealing:KERNELS",
     "betweenness": "applications.ordering.betweenness.search:KERNELS",

@@ -14,9 +14,9 @@ from itertools import chain
 
 import numpy as np
 
-from graphiqp.applications.parameters.flow import network_of, saturate
 from graphiqp.applications.parameters.reduction import POLL, Adjacency, Remainder
 from graphiqp.solver.budget import Budget
+from graphiqp.solver.flow import network_of, saturate
 
 Matching = dict[int, int]
 """The left vertex matched to each right vertex."""

@@ -94,7 +94,8 @@ def _routes(piece: Piece, budget: Budget) -> list[Route]:
     routes, small = plan.routes, program.n <= _SMALL and not program.is_large
     if closest.applies(program):
         routes.append(Route(closest.steps(program, piece, budget), 3, "closest", delay=0.05))
-    last.patience = math.inf  # a node that is cut short starts anew, and one may take many seconds
+    if not plan.at_home:  # a node that is cut short starts anew, and one may take many seconds
+        last.patience = math.inf
     if small and "numba" not in sys.modules:
         for route in routes[plan.at_once :]:
             route.delay += _LOAD_SECONDS * (1 if plan.at_home or route.name == "closest" else 5)

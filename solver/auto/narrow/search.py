@@ -15,6 +15,7 @@ import numpy as np
 
 from graphiqp.solver.auto import search as general
 from graphiqp.solver.auto.bounds.relaxation import ellipsoid_ranges
+from graphiqp.solver.auto.narrow import roof
 from graphiqp.solver.auto.narrow.admm import Proof, Relaxation, Start
 from graphiqp.solver.auto.narrow.box import Box, Grid
 from graphiqp.solver.auto.narrow.cuts import KERNELS
@@ -70,6 +71,12 @@ class Search:
         box = grid.box.restricted(low, high)
         if node.gaps:
             return node, box
+        while roof.applies(box):
+            ends = roof.decided(box, budget)
+            if (ends[0] < ends[1]).all():
+                break
+            low, high = reduced(grid.box, *_corners(low, box, *ends), budget)
+            box = grid.box.restricted(low, high)
         floor = grid.outer(box.rounded_up(box.floor()))
         if incumbent.excludes(floor):
             raise Empty
@@ -99,6 +106,13 @@ class Search:
         finally:
             if best.witness is not None:
                 offer(self.grid, low, box, best.witness, incumbent)
+
+
+def _corners(origin: Array, box: Box, low: Array, high: Array) -> tuple[Array, Array]:
+    """Two corners of a box that was restricted to start at `origin`, on the whole grid."""
+    corners = np.array([origin, origin])
+    corners[:, box.variables] += [low, high]
+    return corners[0], corners[1]
 
 
 def _is_nearly_done(box: Box, before: Array) -> bool:
@@ -193,6 +207,4 @@ class _Visit:
         return halves if mean < at + 0.5 else halves[::-1]
 
     def _child(self, low: Array, high: Array, start: Start) -> Node:
-        corners = np.array([self.node.low, self.node.low])
-        corners[:, self.box.variables] += [low, high]
-        return Node(self.bound, corners[0], corners[1], start)
+        return Node(self.bound, *_corners(self.node.low, self.box, low, high), start)

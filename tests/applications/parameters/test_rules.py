@@ -11,10 +11,10 @@ from graphiqp.applications.graph import as_graph
 from graphiqp.applications.parameters import cover, dense, search
 from graphiqp.applications.parameters.bounds import clique_bound, greedy_cover
 from graphiqp.applications.parameters.crowns import remove_crowns
-from graphiqp.applications.parameters.flow import network_of, saturate
 from graphiqp.applications.parameters.peeling import peeling
 from graphiqp.applications.parameters.reduction import Remainder, components, lift
 from graphiqp.solver.budget import Budget
+from graphiqp.solver.flow import network_of, saturate
 from graphiqp.solver.tree import Incumbent, Tree
 from tests.applications.small_graphs import Subsets, graphs
 

@@ -8,6 +8,7 @@ import pytest
 
 from graphiqp import IQP, solve
 from graphiqp.datasets import max_cut_iqp, random_iqp
+from graphiqp.solver.auto.narrow import roof
 from graphiqp.solver.auto.narrow.elimination import eliminated, elimination_order
 from graphiqp.solver.auto.narrow.reduction import is_mirrored, reduced
 from graphiqp.solver.auto.regions.region import Empty
@@ -167,3 +168,29 @@ def test_elimination_takes_one_long_range_among_short_ones():
     problem = IQP([[1, -2001], [0, 0]], [0, 1000 * 1001 - 1], lower=0, upper=[70_000, 1])
     box = gridded(problem)[0].box
     assert eliminated(box, [0, 1], Budget()).tolist() == [1000, 1]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_what_the_roof_decides_makes_no_point_worse(seed):
+    rng = random.Random(seed)
+    sizes = rng.choice([[1], [1, 2, 7], [1, 10**30]])
+    Q = [[rng.choice([-1, 0, 0, 0, 0, 1]) * rng.choice(sizes) for _ in range(8)] for _ in range(8)]
+    c = [rng.randint(-2, 2) * rng.choice(sizes) for _ in Q]
+    box = gridded(IQP(Q, c, lower=0, upper=1))[0].box
+    values, (low, high) = table(box), roof.decided(box, Budget())
+    assert all(values[tuple(np.clip(t, low, high).tolist())] <= v for t, v in values.items())
+
+
+def test_the_roof_decides_all_if_no_product_is_positive():
+    rng = random.Random(0)
+    Q = [[-rng.randint(0, 1000) for _ in range(9)] for _ in range(9)]
+    box = gridded(IQP(Q, [rng.randint(2000, 8000) for _ in Q], lower=0, upper=1))[0].box
+    low, high = roof.decided(box, Budget())
+    assert (low == high).all() and box.value(low) == min(table(box).values())
+
+
+def test_the_roof_takes_neither_rows_nor_longer_ranges():
+    Q = [[1, -3], [0, 1]]
+    cases = [{"upper": 1}, {"upper": 2}, {"upper": 1, "A": [[1, 1]], "b": [1]}]
+    boxes = [gridded(IQP(Q, [0, 0], lower=0, **case))[0].box for case in cases]
+    assert list(map(roof.applies, boxes)) == [True, False, False]

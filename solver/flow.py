@@ -1,12 +1,12 @@
-"""Maximum flow in exact integers, for matchings and for densest subgraphs."""
+"""Maximum flow in exact integers, for matchings, densest subgraphs and roof duality."""
 
 from typing import Any
 
 import numpy as np
 
-from graphiqp.applications.parameters import flow_kernel
-from graphiqp.applications.parameters.flow_kernel import Network
+from graphiqp.solver import flow_kernel
 from graphiqp.solver.budget import Budget
+from graphiqp.solver.flow_kernel import Network
 from graphiqp.solver.jit import Array, Kernels
 
 _ARCS_WORTH_COMPILING = 10_000
