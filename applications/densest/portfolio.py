@@ -16,7 +16,7 @@ from graphiqp.solver.portfolio import Part, Portfolio, Route
 from graphiqp.solver.rationals import Vector, tidy
 from graphiqp.solver.sparse import sparse_form
 
-ENGINE_REACH = 130
+ENGINE_REACH = 120
 """The classes up to which the engine usually ends."""
 
 _SMALL_COVER, _HARD_COVER = 24, 45
