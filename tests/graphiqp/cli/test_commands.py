@@ -332,3 +332,10 @@ def test_the_help_lists_the_formats_that_are_read():
     listed = (arguments._GRAPH_FORMATS, arguments._MODEL_FORMATS)
     for text, readers in zip(listed, (graphs._READERS, models._READERS), strict=True):
         assert set(text.replace(" or ", ", ").split(", ")) == {*readers, "json"}
+
+
+@pytest.mark.parametrize("problem", ["arrange", "sum-cover", "crossing", "densest"])
+def test_version_2_results_still_verify(problem):
+    folder = VERSION_1.with_name("version_2")
+    files = [str(folder / name) for name in ("k33.csv", f"{problem}.result.json")]
+    assert main(["verify", *files, "--weighted"]) == 0
