@@ -9,7 +9,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from graphiqp.applications.weights import require_attribute, sums_at, weight_array, whole_weights
+from graphiqp.applications.weights import require_attribute, weight_array, whole_weights
+from graphiqp.solver.arrays import sums_at
 from graphiqp.solver.errors import InputError, brief, notice
 from graphiqp.solver.jit import Array
 from graphiqp.solver.rationals import Number, tidy

@@ -70,10 +70,3 @@ def ranks(weights: Array) -> Array:
         return np.fromiter(map(rank.__getitem__, weights.tolist()), np.int64, len(weights))
     inverse: Array = np.unique(weights, return_inverse=True)[1]
     return inverse
-
-
-def sums_at(n: int, places: Array, weights: Array) -> Array:
-    """The exact sum of the weights at each of n places."""
-    sums = np.zeros(n, weights.dtype)
-    np.add.at(sums, places, weights)
-    return sums

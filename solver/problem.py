@@ -133,10 +133,12 @@ def symmetric_part(Q: Any) -> Matrix:
 
 
 def _updated(row: Vector, changes: dict[int, Number]) -> Vector:
-    entries = list(row if changes else ())
+    if not changes:
+        return row
+    entries = list(row)
     for j, entry in changes.items():
         entries[j] = entry
-    return tuple(entries or row)
+    return tuple(entries)
 
 
 def _each(values: Any, name: str, n: int) -> list[tuple[str, Any]]:

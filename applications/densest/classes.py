@@ -8,7 +8,7 @@ import numpy as np
 
 from graphiqp.applications.graph import Graph
 from graphiqp.applications.twins import Types, outside_classes
-from graphiqp.applications.weights import sums_at
+from graphiqp.solver.arrays import sums_at
 from graphiqp.solver.jit import INT64_SAFE, Array
 from graphiqp.solver.rationals import Number, bits
 from graphiqp.solver.status import Status

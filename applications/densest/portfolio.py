@@ -38,8 +38,8 @@ def search(classes: Classes, size: int, start: Choice, budget: Budget) -> tuple[
     def exchange() -> None:
         choice = subsets.choice()
         part.offer(tidy(choice.value / unit), tuple(choice.taken.tolist()))
+        part.prove(tidy(choice.bound / unit))
         subsets.offer(best().taken)
-        part.prove(tidy(subsets.choice().bound / unit))
 
     def best() -> Choice:
         taken = np.array(part.witness, classes.counts.dtype)

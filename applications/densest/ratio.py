@@ -20,7 +20,7 @@ import numpy as np
 from graphiqp.applications.densest.classes import Choice, Classes
 from graphiqp.applications.densest.start import lightest_first
 from graphiqp.applications.graph import Graph
-from graphiqp.applications.weights import sums_at
+from graphiqp.solver.arrays import sums_at
 from graphiqp.solver.budget import Budget, Stopped
 from graphiqp.solver.flow import network_of, saturate
 from graphiqp.solver.flow_kernel import Network

@@ -9,7 +9,8 @@ import numpy as np
 from graphiqp.applications.densest.classes import Choice, Classes
 from graphiqp.applications.graph import Graph
 from graphiqp.applications.parameters.peeling import Peeling, peeling
-from graphiqp.applications.weights import ranks, sums_at
+from graphiqp.applications.weights import ranks
+from graphiqp.solver.arrays import sums_at
 from graphiqp.solver.budget import Budget, Stopped
 from graphiqp.solver.jit import Array
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from graphiqp.applications.graph import Graph
 from graphiqp.applications.ordering.program import OrderingProgram
-from graphiqp.applications.weights import ranks, shortened, sums_at
+from graphiqp.applications.weights import ranks, shortened
+from graphiqp.solver.arrays import sums_at
 from graphiqp.solver.jit import Array
 
 _WHOLE_EDGE = 1024

@@ -20,7 +20,7 @@ from graphiqp.applications.ordering.reduction import merged, runs_of_order, type
 from graphiqp.applications.parameters import minimum_cover, minimum_modulator
 from graphiqp.applications.parameters.cover import rough_cover
 from graphiqp.applications.twins import Types, outside_classes, types_of
-from graphiqp.applications.weights import sums_at
+from graphiqp.solver.arrays import sums_at
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.errors import InputError
 from graphiqp.solver.jit import Array

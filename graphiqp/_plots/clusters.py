@@ -11,7 +11,7 @@ import numpy as np
 from graphiqp._plots.style import amount, name
 from graphiqp.applications.graph import Graph
 from graphiqp.applications.typegraph import TypeGraph
-from graphiqp.applications.weights import sums_at
+from graphiqp.solver.arrays import sums_at
 from graphiqp.solver.jit import Array
 
 Block = tuple[Hashable, int]

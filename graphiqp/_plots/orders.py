@@ -16,7 +16,7 @@ from graphiqp._plots import style
 from graphiqp._plots.clusters import Clusters, busiest, of_blocks, of_groups, twin_keys
 from graphiqp.applications.graph import Graph
 from graphiqp.applications.typegraph import TypeGraph
-from graphiqp.applications.weights import sums_at
+from graphiqp.solver.arrays import sums_at
 from graphiqp.solver.jit import Array
 from graphiqp.solver.rationals import Number
 

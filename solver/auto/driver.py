@@ -5,6 +5,7 @@ import sys
 from functools import partial
 
 from graphiqp.solver.auto import general
+from graphiqp.solver.auto.lattice.ellipsoid import MAX_DIMENSION
 from graphiqp.solver.auto.regions.region import Empty
 from graphiqp.solver.budget import Budget, Stopped
 from graphiqp.solver.errors import certify
@@ -21,7 +22,6 @@ _LOAD_SECONDS = 0.3  # that the general route gets before numba is loaded for a 
 _SMALL = 40
 _EVEN = 24  # variables, up to which the general route keeps its full share on narrow ranges
 _HEAD_START = 1.0  # seconds of the other routes, where the general one is unlikely to win
-_MOST_AWAY = 72  # variables; beyond them it has no lattice steps, and so no chance at all there
 
 
 class Piece(Part[Vector]):
@@ -48,10 +48,7 @@ class Piece(Part[Vector]):
             certify(outcome.x is not None or self.value is None, "no point of an infeasible part")
             self.exhaust()
         else:
-            if outcome.bound is not None and self.value is not None:
-                self.prove(min(outcome.bound, self.value))
-            elif outcome.bound is not None:
-                self.prove(outcome.bound)
+            self.prove(outcome.bound)
             raise Stopped(outcome.status)
 
 
@@ -81,9 +78,9 @@ def solve_auto(program: SparseProgram, budget: Budget) -> Outcome:
 
 
 def _routes(piece: Piece, budget: Budget) -> list[Route]:
-    program, last = piece.program, _general_route(piece, budget)
+    program = piece.program
     if program.n < MANY and not program.is_large:
-        return [last]
+        return [_general_route(piece)]
     from graphiqp.solver.auto import closest, narrow
 
     try:
@@ -94,6 +91,9 @@ def _routes(piece: Piece, budget: Budget) -> list[Route]:
     routes, small = plan.routes, program.n <= _SMALL and not program.is_large
     if closest.applies(program):
         routes.append(Route(closest.steps(program, piece, budget), 3, "closest", delay=0.05))
+    if plan.at_home and (program.n > MAX_DIMENSION or program.is_large):
+        return routes  # without its lattice steps, the general route has no chance there
+    last = _general_route(piece)
     if not plan.at_home:  # a node that is cut short starts anew, and one may take many seconds
         last.patience = math.inf
     if small and "numba" not in sys.modules:
@@ -101,15 +101,13 @@ def _routes(piece: Piece, budget: Budget) -> list[Route]:
             route.delay += _LOAD_SECONDS * (1 if plan.at_home or route.name == "closest" else 5)
     elif not plan.at_home:
         last.delay = _head_start(program, budget)
-    elif program.n > _MOST_AWAY or program.is_large:
-        return routes
     else:
         last.share = min(1, _EVEN / program.n) ** 2
-        last.delay = _HEAD_START * (program.n / _MOST_AWAY) ** 2
+        last.delay = _HEAD_START * (program.n / MAX_DIMENSION) ** 2
     return [*routes, last]
 
 
-def _general_route(piece: Piece, budget: Budget) -> Route:
+def _general_route(piece: Piece) -> Route:
     """For a large piece it runs in one go, once the other routes have had some time."""
     program = piece.program
     if not program.is_large:

@@ -11,7 +11,7 @@ import numpy as np
 
 from graphiqp.applications.automorphisms import stabiliser_chain
 from graphiqp.applications.graph import Graph, component_roots
-from graphiqp.applications.weights import sums_at
+from graphiqp.solver.arrays import sums_at
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.jit import Array
 

@@ -15,7 +15,7 @@ from graphiqp.applications.ordering.heuristics.annealing import (
 from graphiqp.applications.ordering.heuristics.levels import Level, rounded
 from graphiqp.applications.ordering.objectives import positions
 from graphiqp.applications.ordering.part import OrderPart
-from graphiqp.applications.weights import sums_at
+from graphiqp.solver.arrays import sums_at
 from graphiqp.solver.jit import Array
 
 _SWEEPS = 50

@@ -55,9 +55,7 @@ class WeightedSearch:
         )
         item = int(ties[k:].sum(axis=1).max())
         dearest = n * (n + 2) * (item + 2 * int(ties[:k].sum()))  # no entry is larger in size
-        self._bits = (
-            n * n * dearest >> 54
-        ).bit_length()  # dropped, so that the kernel's numbers fit
+        self._bits = (n * n * dearest >> 54).bit_length()  # dropped to fit the kernel
         self._barred = 2 * n * (dearest >> self._bits) + 2 * n  # dearer than any assignment
         ties = ties if self._bits else ties.astype(np.int64)
         self._links, self._ties, self._item = ties[:k], ties[k:], item

@@ -25,7 +25,8 @@ from graphiqp.applications.graph import Graph
 from graphiqp.applications.ordering.part import OrderPart
 from graphiqp.applications.ordering.spreading import kernels
 from graphiqp.applications.ordering.spreading.kernels import FAR, WHOLE, Demand, Network, Paths
-from graphiqp.applications.weights import shortened, sums_at
+from graphiqp.applications.weights import shortened
+from graphiqp.solver.arrays import sums_at
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.errors import certify
 from graphiqp.solver.jit import Array, Kernels

@@ -97,7 +97,7 @@ class Annealer:
 
 
 def start_walk(box: Box) -> tuple[Walk, Array]:
-    """The walk at the lowest corner, and the linear term. No step changes either by more than 1."""
+    """A walk at the lowest corner, and the linear term, scaled so that no step costs over 1."""
     Q, A, width, n = box.Q, box.A, box.width, box.n
     spans = 2 * Q.sums(np.abs(Q.values) * width[Q.columns]) + np.abs(box.c) + np.abs(box.d) * width
     scale = (spans * width).max(initial=1)

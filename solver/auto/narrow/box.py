@@ -17,6 +17,7 @@ from typing import NamedTuple, Self, cast
 
 import numpy as np
 
+from graphiqp.solver.arrays import sums_at
 from graphiqp.solver.auto.regions.region import Empty
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.jit import Array
@@ -50,9 +51,7 @@ class Entries(NamedTuple):
 
     def sums(self, terms: Array) -> Array:
         """For each row, the sum of the terms that go with its entries."""
-        found = np.zeros(self.height, dtype=terms.dtype)
-        np.add.at(found, self.rows, terms)
-        return found
+        return sums_at(self.height, self.rows, terms)
 
     def times(self, x: Array) -> Array:
         return self.sums(self.values * x[self.columns])
