@@ -13,18 +13,30 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from graphiqp import datasets, formulations
-    from graphiqp._api.concave import integer_hull_vertices, minimize_concave
-    from graphiqp._api.crossing import crossing_number
-    from graphiqp._api.densest import densest_subgraph
-    from graphiqp._api.formula import crossing_formula
-    from graphiqp._api.ordering import minimum_sum_vertex_cover, optimal_linear_arrangement
-    from graphiqp._api.parameters import clique_modulator, vertex_cover
-    from graphiqp._api.recession import classify, copositivity
-    from graphiqp._api.solve import solve
+    from graphiqp._api.concave import ConcaveMinimum, integer_hull_vertices, minimize_concave
+    from graphiqp._api.crossing import CrossingResult, crossing_number
+    from graphiqp._api.densest import DensestResult, densest_subgraph
+    from graphiqp._api.formula import FormulaResult, crossing_formula
+    from graphiqp._api.ordering import (
+        ArrangementResult,
+        SumCoverResult,
+        minimum_sum_vertex_cover,
+        optimal_linear_arrangement,
+    )
+    from graphiqp._api.parameters import (
+        CoverResult,
+        ModulatorResult,
+        clique_modulator,
+        vertex_cover,
+    )
+    from graphiqp._api.recession import Classification, Copositivity, classify, copositivity
+    from graphiqp._api.results import Result, Stats
+    from graphiqp._api.solve import Solution, solve
     from graphiqp._formats.graphs import read_graph, read_graphs
     from graphiqp._formats.models import read_problem, write_problem
     from graphiqp._verify.certificates.stream import CertificateError
     from graphiqp._verify.optimality import check_certificate
+    from graphiqp.applications.crossing.drawings.labelled import Drawing
     from graphiqp.applications.typegraph import TypeGraph
     from graphiqp.solver.errors import InputError
     from graphiqp.solver.problem import IQP
@@ -32,9 +44,23 @@ if TYPE_CHECKING:
 
 __all__ = [
     "IQP",
+    "ArrangementResult",
     "CertificateError",
+    "Classification",
+    "ConcaveMinimum",
+    "Copositivity",
+    "CoverResult",
+    "CrossingResult",
+    "DensestResult",
+    "Drawing",
+    "FormulaResult",
     "InputError",
+    "ModulatorResult",
+    "Result",
+    "Solution",
+    "Stats",
     "Status",
+    "SumCoverResult",
     "TypeGraph",
     "check_certificate",
     "classify",
@@ -57,30 +83,28 @@ __all__ = [
     "write_problem",
 ]
 
-_HOMES = {
-    "integer_hull_vertices": "_api.concave",
-    "minimize_concave": "_api.concave",
-    "crossing_number": "_api.crossing",
-    "crossing_formula": "_api.formula",
-    "densest_subgraph": "_api.densest",
-    "minimum_sum_vertex_cover": "_api.ordering",
-    "optimal_linear_arrangement": "_api.ordering",
-    "clique_modulator": "_api.parameters",
-    "vertex_cover": "_api.parameters",
-    "classify": "_api.recession",
-    "copositivity": "_api.recession",
-    "solve": "_api.solve",
-    "read_graph": "_formats.graphs",
-    "read_graphs": "_formats.graphs",
-    "read_problem": "_formats.models",
-    "write_problem": "_formats.models",
-    "CertificateError": "_verify.certificates.stream",
-    "check_certificate": "_verify.optimality",
-    "TypeGraph": "applications.typegraph",
-    "InputError": "solver.errors",
-    "IQP": "solver.problem",
-    "Status": "solver.status",
+_NAMES_BY_MODULE = {
+    "_api.concave": "ConcaveMinimum integer_hull_vertices minimize_concave",
+    "_api.crossing": "CrossingResult crossing_number",
+    "_api.densest": "DensestResult densest_subgraph",
+    "_api.formula": "FormulaResult crossing_formula",
+    "_api.ordering": "ArrangementResult SumCoverResult minimum_sum_vertex_cover"
+    " optimal_linear_arrangement",
+    "_api.parameters": "CoverResult ModulatorResult clique_modulator vertex_cover",
+    "_api.recession": "Classification Copositivity classify copositivity",
+    "_api.results": "Result Stats",
+    "_api.solve": "Solution solve",
+    "_formats.graphs": "read_graph read_graphs",
+    "_formats.models": "read_problem write_problem",
+    "_verify.certificates.stream": "CertificateError",
+    "_verify.optimality": "check_certificate",
+    "applications.crossing.drawings.labelled": "Drawing",
+    "applications.typegraph": "TypeGraph",
+    "solver.errors": "InputError",
+    "solver.problem": "IQP",
+    "solver.status": "Status",
 }
+_HOMES = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names.split()}
 
 if not TYPE_CHECKING:  # a type checker would take any misspelt name for a lazy one
 

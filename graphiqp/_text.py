@@ -20,13 +20,12 @@ def short(number: Number | None, width: int = 18) -> str:
 
 
 def gap(value: Number | None, bound: Number | None) -> str:
-    """The distance from bound to value, as a share of the larger."""
+    """The distance from bound to value, as a share of the value, like the argument `gap`."""
     if value is None or bound is None:
         return "-"
     if value == bound:
         return "0%"
-    share = abs(Fraction(value - bound)) / max(value, -value, bound, -bound)
-    return f"{_rounded(100 * share, 3):g}%"
+    return f"{_rounded(100 * abs(Fraction(value - bound) / value), 3):g}%" if value else "infinite"
 
 
 def _rounded(number: Number, digits: int) -> Decimal:

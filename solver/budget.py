@@ -1,4 +1,4 @@
-"""The one object that every loop polls: time, memory, Ctrl-C, progress and counters.
+"""The one object that every loop polls: time, memory, the gap, Ctrl-C, progress and counters.
 
 `check` raises `Stopped`. A search catches it where it still holds a witness and a valid bound,
 and returns those with the status it carries.
@@ -11,13 +11,13 @@ import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeVar
 
 import psutil
 
-from graphiqp.solver.rationals import Number
+from graphiqp.solver.rationals import Number, tidy
 from graphiqp.solver.status import Status
 
 if TYPE_CHECKING:
@@ -57,14 +57,44 @@ class Tally:
 
 
 @dataclass
+class Figures:
+    """The best value and bound that a search has reported, in its caller's units.
+
+    They may stop the search, but prove nothing: a result is judged by its own figures. `sense` is
+    1 to minimise and -1 to maximise; with 0 the figures are simply the latest.
+    """
+
+    gap: Number = 0
+    sense: int = 1
+    value: Number | None = None
+    bound: Number | None = None
+    enough: bool = False
+
+    def take(self, value: Number | None, bound: Number | None) -> None:
+        if value is not None and (self.value is None or self.sense * (self.value - value) >= 0):
+            self.value = tidy(value)
+        if bound is not None and (self.bound is None or self.sense * (bound - self.bound) >= 0):
+            self.bound = tidy(bound)
+        self.enough = self.enough or self.meets_gap(self.value, self.bound)
+
+    def meets_gap(self, value: Number | None, bound: Number | None) -> bool:
+        """Whether a gap was asked for, and these figures are within it."""
+        if not self.gap or value is None or bound is None:
+            return False
+        return value - self.slack(value) <= bound <= value + self.slack(value)
+
+    def slack(self, value: Number) -> Number:
+        """How far from this value the gap lets a bound be."""
+        return self.gap * max(value, -value)
+
+
+@dataclass
 class _Shared:
     """What a budget has in common with those derived from it."""
 
     next_poll: float
     deadline: float
     interrupted: bool = False
-    value: Number | None = None
-    bound: Number | None = None
 
 
 class Budget:
@@ -76,16 +106,18 @@ class Budget:
         memory_limit: int | None = None,
         listener: Listener | None = None,
         pool: "Pool | None" = None,
+        figures: Figures | None = None,
     ) -> None:
         self.started = time.monotonic()
         self.deadline = math.inf if time_limit is None else self.started + time_limit
         self.memory_limit = _default_memory_limit() if memory_limit is None else memory_limit
         self.pool = pool
         self.tally = Tally()
+        self.figures = figures or Figures()
         self._listener = listener
         self._baseline = _resident_bytes()
         self._shared = _Shared(self.started, self.deadline)
-        self._translate: Callable[[Number], Number] | None = lambda number: number
+        self._report: Listener | None = self.figures.take if listener or self.figures.gap else None
 
     def check(self) -> None:
         """Raise `Stopped` if a limit is reached. Costs a look at the clock."""
@@ -98,7 +130,9 @@ class Budget:
             self.reserve(0)
             shared.next_poll = now + _POLL_SECONDS
             if self._listener:
-                self._listener(shared.value, shared.bound)
+                self._listener(self.figures.value, self.figures.bound)
+        if self.figures.enough:
+            raise Stopped(Status.GAP_LIMIT)
 
     def polled(self, items: Iterable[_T]) -> Iterator[_T]:
         """The items, with a check after every few, so that a small input is never cut short."""
@@ -137,12 +171,9 @@ class Budget:
         return self._shared.interrupted
 
     def report(self, value: Number | None, bound: Number | None) -> None:
-        """Set the figures that the progress display shows; `None` keeps the earlier one."""
-        if self._listener and self._translate:
-            if value is not None:
-                self._shared.value = self._translate(value)
-            if bound is not None:
-                self._shared.bound = self._translate(bound)
+        """Announce a value and a bound, where known, that the search will return or better."""
+        if self._report:
+            self._report(value, bound)
 
     def within(self, seconds: float) -> Self:
         """This budget with an earlier deadline. Once it stops, `check` here tells whose it was."""
@@ -152,15 +183,29 @@ class Budget:
 
     def scaled(self, unit: Number = 1, offset: Number = 0) -> Self:
         """This budget for a search whose values v stand for unit * v + offset."""
-        part, outer = copy.copy(self), self._translate
-        if outer:
-            part._translate = lambda number: outer(unit * number + offset)
+        return self.relayed(
+            lambda *pair: self.report(*(None if v is None else unit * v + offset for v in pair))
+        )
+
+    def relayed(self, relay: Listener | None) -> Self:
+        """This budget for a subproblem whose figures `relay` turns into reports of the whole."""
+        part = copy.copy(self)
+        part._report = self._report and relay
         return part
 
     def muted(self) -> Self:
-        """This budget for a subproblem whose figures would mean nothing on the display."""
-        part = copy.copy(self)
-        part._translate = None
+        """This budget for a subproblem whose figures say nothing of the whole."""
+        return self.relayed(None)
+
+    def rehearsal(self) -> Self:
+        """This budget for a search whose bounds must be proved again. The gap stops it alone."""
+
+        def relay(value: Number | None, bound: Number | None) -> None:
+            part.figures.take(value, bound)
+            self.report(value, None)
+
+        part = self.relayed(relay)
+        part.figures = replace(self.figures)
         return part
 
     def inner(self) -> Self:

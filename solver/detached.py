@@ -65,7 +65,7 @@ def detached(search: Callable[[Budget], _R], budget: Budget) -> _R:
 def _last_reply(
     child: "subprocess.Popen[bytes]", replies: "queue.SimpleQueue[tuple[str, Any]]", budget: Budget
 ) -> tuple[str, Any]:
-    status, end, begun = None, 0.0, False
+    status, end, begun, told = None, 0.0, False, False
     while status is None or time.monotonic() < end:
         with suppress(queue.Empty):
             kind, content = replies.get(timeout=_POLL_SECONDS)
@@ -77,14 +77,16 @@ def _last_reply(
             budget.report(*content)
         try:
             if status is None:
-                budget.check()
                 with suppress(psutil.Error):
                     budget.reserve(psutil.Process(child.pid).memory_info().rss - _OWN_BYTES)
+                budget.check()
         except Stopped as stop:
-            status, end = stop.status, time.monotonic() + _GRACE_SECONDS * begun
-            if begun and status is Status.INTERRUPTED:
+            if begun and not told and stop.status in (Status.INTERRUPTED, Status.GAP_LIMIT):
+                told = True
                 with suppress(OSError):
                     cast(IO[bytes], child.stdin).write(b"!")
+            if not (begun and stop.status is Status.GAP_LIMIT):  # or else wait for its point
+                status, end = stop.status, time.monotonic() + _GRACE_SECONDS * begun
     raise Stopped(status)
 
 

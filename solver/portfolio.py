@@ -31,7 +31,7 @@ W = TypeVar("W")
 _FIRST_TURN_SECONDS = 0.01  # of a part, so that a limit finds every part with a good witness
 _LONGEST_TURN_SECONDS = 0.5
 _TREE_SECONDS = 0.1
-_REPORT_SECONDS = 0.1
+_REPORT_SECONDS = 0.01
 
 
 @dataclass(eq=False)
@@ -195,11 +195,11 @@ class Portfolio(Generic[P]):
     def _turn(self, part: P, seconds: float, budget: Budget, *, last: bool) -> None:
         started, muted = time.monotonic(), budget.muted()
         while not part.closed and (now := time.monotonic()) < started + seconds * part.weight:
-            budget.check()
-            self._step(part, muted, last)
             if now >= self._next_report:
                 budget.report(self.value, self.bound)
                 self._next_report = now + _REPORT_SECONDS + 1e-5 * len(self._open)
+            budget.check()
+            self._step(part, muted, last)
         part.seconds += time.monotonic() - started
         if not part.closed:
             self._warn(part, budget)

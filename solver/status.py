@@ -4,7 +4,7 @@ from enum import StrEnum
 
 
 class Status(StrEnum):
-    """The first three are proved; the last three name the limit that stopped the search."""
+    """The first three are proved; the others name the limit that stopped the search."""
 
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"
@@ -12,6 +12,7 @@ class Status(StrEnum):
     TIME_LIMIT = "time_limit"
     MEMORY_LIMIT = "memory_limit"
     INTERRUPTED = "interrupted"
+    GAP_LIMIT = "gap_limit"
 
     @property
     def proved(self) -> bool:

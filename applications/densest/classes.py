@@ -1,7 +1,7 @@
 """A graph as classes of twins, which is how the searches for a densest subgraph see it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -26,6 +26,10 @@ class Choice:
     def __post_init__(self) -> None:
         if self.bound == self.value:  # proved, even if a limit was reached on the way
             object.__setattr__(self, "status", Status.OPTIMAL)
+
+    def or_better(self, taken: Array, value: Number) -> Self:
+        """This choice, or another one of more worth with the same bound."""
+        return replace(self, taken=taken, value=value) if value > self.value else self
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,11 +36,27 @@ def densest_subgraph_program(
 ) -> IQP:
     """The program whose maximum is the most edges among `size` vertices of `G`.
 
-    Variable `z{i}` says whether the i-th vertex of the cover is taken, and `w{t}` counts the
-    vertices taken of the t-th type. Without `cover` a small one is found. For a `TypeGraph` the
-    order is that of its modulator and counts. With `weight`, the name of an edge attribute, the
-    maximum is the edges' total weight, and the vertices of a type agree in their weights too.
+    Parameters
+    ----------
+    G : networkx.Graph, igraph.Graph or TypeGraph
+        An undirected graph without parallel edges.
+    size : int
+        How many vertices to choose.
+    weight : hashable, optional
+        The edge attribute that holds the weights: exact numbers >= 0, of which a missing one is 1.
+        The maximum is then the total weight. A `TypeGraph` has none.
+    cover : iterable of vertices, optional
+        A vertex cover; by default a small one is found.
 
+    Returns
+    -------
+    IQP
+        Variable `z{i}` says whether the i-th vertex of the cover is taken, and `w{t}` counts the
+        vertices taken of the t-th type, which agree in their weights too. For a `TypeGraph` the
+        order is that of its modulator and counts.
+
+    Examples
+    --------
     >>> from graphiqp import TypeGraph
     >>> program = densest_subgraph_program(TypeGraph("ab", [], {("a", "b"): 100}), 5)
     >>> program.names, program.objective((1, 1, 3))
@@ -91,13 +107,14 @@ def class_program(classes: Classes, size: int | None, price: Number = 0, unit: N
 
 
 def solve_sized(classes: Classes, size: int, start: Choice, budget: Budget) -> Choice:
-    """The engine's answer; `start` stands in for what it has not found when a limit stops it."""
+    """The engine's answer, from `start` on."""
     from graphiqp.solver.engine import solve_problem
 
-    outcome = solve_problem(class_program(classes, size), "auto", budget)
+    outcome = solve_problem(
+        class_program(classes, size), "auto", budget, tuple(start.taken.tolist())
+    )
+    assert outcome.value is not None
     bound = start.bound if outcome.bound is None else min(start.bound, outcome.bound // 1)
-    if outcome.value is None or outcome.value < start.value:
-        return Choice(start.taken, start.value, bound, outcome.status)
     return Choice(np.array(outcome.x, classes.counts.dtype), outcome.value, bound, outcome.status)
 
 

@@ -35,8 +35,10 @@ class Answer:
     classes: Classes | None = None
 
 
-def densest_counted(classes: Classes, size: int | None, method: str, budget: Budget) -> Answer:
-    """The answer for a graph given by counts."""
+def densest_counted(
+    classes: Classes, size: int | None, method: str, budget: Budget, start: Array | None = None
+) -> Answer:
+    """The answer for a graph given by counts. A search for a `size` begins with `start`."""
     if not len(classes.counts):
         choice = Choice(classes.counts, 0, 0)
     elif size is None and method == "iqp":
@@ -44,26 +46,34 @@ def densest_counted(classes: Classes, size: int | None, method: str, budget: Bud
     elif size is None:
         choice = counted_ratio(classes, budget)
     elif method == "iqp":
-        choice = program.solve_sized(classes, size, hubs_first(classes, size), budget)
+        choice = program.solve_sized(classes, size, _first(classes, size, start, budget), budget)
     else:
-        return _search(classes, size, hubs_first(classes, size), method, budget)
+        return _search(classes, size, _first(classes, size, start, budget), method, budget)
     automatic = "cut" if size is None else "subsets"
     return Answer(choice, automatic if method == "auto" else method, classes)
 
 
 def densest_listed(
-    graph: Graph, size: int | None, method: str, cover: list[int] | None, budget: Budget
+    graph: Graph,
+    size: int | None,
+    method: str,
+    cover: list[int] | None,
+    budget: Budget,
+    start: Array | None = None,
 ) -> Answer:
-    """The answer for a listed graph. Its choice takes 0 or 1 of each vertex."""
+    """The same for a listed graph. Its choice, like `start`, takes 0 or 1 of each vertex."""
     if size is None and method == "auto" and graph.n:
         return Answer(listed_ratio(graph, budget), "cut")
     if cover is None:
         cover = minimum_cover(graph, _stage(budget, 1 / 8).inner()).vertices
     classes, class_of = classes_of(graph, cover)
+    if start is not None:
+        start = np.bincount(class_of[start > 0], minlength=len(classes.counts))
     if size is None or method == "iqp" or not graph.n:
-        answer = densest_counted(classes, size, method, budget)
+        answer = densest_counted(classes, size, method, budget, start)
     else:
-        answer = _sized(graph, classes, class_of, size, method, budget)
+        first = _peeled(graph, classes, class_of, _first(classes, size, start, budget), budget)
+        answer = _sized(graph, classes, class_of, first, method, budget)
     taken = graph.indicator(vertices_taken(class_of, answer.choice.taken))
     return replace(answer, choice=replace(answer.choice, taken=taken))
 
@@ -79,10 +89,11 @@ def within_reach(graph: Graph | None, k: int, budget: Budget) -> bool:
 
 
 def _sized(
-    graph: Graph, classes: Classes, class_of: Array, size: int, method: str, budget: Budget
+    graph: Graph, classes: Classes, class_of: Array, choice: Choice, method: str, budget: Budget
 ) -> Answer:
     """Search for half as long as elimination would take, and then eliminate."""
-    choice, name = _start(graph, classes, class_of, size, budget), "subsets"
+    size, name = int(choice.taken.sum()), "subsets"
+    budget.report(choice.value, choice.bound)
     try:
         easy = choice.status.proved or method == "subsets" or classes.k <= _EASY_COVER
         plan = None if easy else _affordable_plan(graph, size, budget)
@@ -100,18 +111,28 @@ def _sized(
     return Answer(choice, name, classes)
 
 
-def _start(graph: Graph, classes: Classes, class_of: Array, size: int, budget: Budget) -> Choice:
-    """The better of two first choices. Peeling adds little where most vertices have twins."""
-    start = hubs_first(classes, size)
+def _first(classes: Classes, size: int, start: Array | None, budget: Budget) -> Choice:
+    """A quick choice, or the caller's."""
+    choice = hubs_first(classes, size)
+    if start is not None:
+        start = start.astype(classes.counts.dtype)
+        choice = choice.or_better(start, classes.edges(start))
+    budget.report(choice.value, choice.bound)
+    return choice
+
+
+def _peeled(
+    graph: Graph, classes: Classes, class_of: Array, start: Choice, budget: Budget
+) -> Choice:
+    """`start`, or what peeling finds. That adds little where most vertices have twins."""
     if start.status.proved or (classes.k <= _LARGE_COVER and graph.n > 8 * len(classes.counts)):
         return start
     seconds = max(_STAGE_SECONDS, graph.m / 100_000) if budget.is_endless() else math.inf
     patience = 12 if classes.k <= _LARGE_COVER else 100
-    other = peeled(graph, size, patience, budget.within(min(seconds, budget.remaining() / 2)))
-    if other.value > start.value:
-        taken = np.bincount(class_of[other.taken > 0], minlength=len(classes.counts))
-        return Choice(taken, other.value, other.bound)
-    return Choice(start.taken, start.value, other.bound)
+    stage = budget.within(min(seconds, budget.remaining() / 2))
+    other = peeled(graph, int(start.taken.sum()), patience, stage)
+    taken = np.bincount(class_of[other.taken > 0], minlength=len(classes.counts))
+    return replace(start, bound=min(start.bound, other.bound)).or_better(taken, other.value)
 
 
 def _affordable_plan(graph: Graph, size: int, budget: Budget) -> Plan | None:

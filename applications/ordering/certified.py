@@ -17,12 +17,16 @@ from graphiqp.applications.ordering.objectives import ARRANGEMENT
 from graphiqp.applications.ordering.part import LIKELY
 from graphiqp.applications.ordering.program import Runs
 from graphiqp.applications.ordering.proofs import CertifiedPart
-from graphiqp.applications.ordering.reduction import merged, runs_of_order, type_components
+from graphiqp.applications.ordering.reduction import merged, restricted, type_components
 from graphiqp.applications.ordering.search import (
     Modulator,
     Ordered,
+    by_listing,
+    first_orders,
     listed_types,
     method_of,
+    piece_numbers,
+    renamed,
     require_listable,
     shape_of,
     smallest_modulator,
@@ -39,20 +43,24 @@ MOST_ANCHORS = 40
 _MOST_DIGITS = 49_000  # of a cost; a checker reads 50,000, and multipliers are a little longer
 
 
-def certified_types(types: Types, method: str, budget: Budget, proof: ProofFile) -> Ordered[Runs]:
+def certified_types(
+    types: Types, method: str, budget: Budget, proof: ProofFile, start: Runs | None = None
+) -> Ordered[Runs]:
     """As `order_types`. A checker lists just the graphs that are listed here."""
     if types.n <= MOST_VERTICES:
         given = None if types.clique else Modulator(range(types.k), False)
-        found = certified_graph(listed_types(types), method, given, budget, proof)
-        return Ordered(**{**vars(found), "witness": merged(runs_of_order(found.witness, types))})
+        search = partial(certified_graph, listed_types(types), method, given, budget, proof)
+        return by_listing(types, search, start)
     if types.clique:
         raise InputError(f"with clique=True, certificates end at {MOST_VERTICES} vertices")
     _require_method(method, types.n)
     _require_short(types.n * types.m)
     pieces = sorted(type_components(types), key=lambda piece: -piece[0].k)
     numbers = {CertifiedPart(None, piece, ()): nodes for piece, nodes in pieces}
-    for part, (piece, _) in zip(numbers, pieces, strict=True):
+    for part, (piece, nodes) in zip(numbers, pieces, strict=True):
         _require_route(part, method, piece.n, piece.k)
+        if start is not None:
+            part.offer_runs(restricted(start, nodes))
     portfolio = _portfolio(numbers.keys(), method, budget)
     status = portfolio.run(budget)
     _write(((nodes[0], part) for part, nodes in numbers.items()), proof)
@@ -66,13 +74,21 @@ def certified_types(types: Types, method: str, budget: Budget, proof: ProofFile)
 
 
 def certified_graph(
-    graph: Graph, method: str, given: Modulator | None, budget: Budget, proof: ProofFile
+    graph: Graph,
+    method: str,
+    given: Modulator | None,
+    budget: Budget,
+    proof: ProofFile,
+    start: Array | None = None,
 ) -> Ordered[Array]:
     """As `order_graph`."""
     pieces = sorted(graph.components(), key=len, reverse=True)
     _require_method(method, max(map(len, pieces), default=0))
     _require_short(graph.n * graph.total_weight)
-    order, values, floors = _first_order(graph, pieces)
+    order, values = first_orders(graph, ARRANGEMENT, pieces, _depth_first(graph, pieces), start)
+    floors = sums_at(
+        len(pieces), piece_numbers(graph, pieces)[graph.edges[:, 0]], graph.edge_weights
+    )
     unsolved = np.flatnonzero(values > floors).tolist()
     sure = MOST_ANCHORS if method == "iqp" else MOST_VERTICES  # larger ones may be refused
     large = [i for i in unsolved if len(pieces[i]) > sure]
@@ -86,9 +102,8 @@ def certified_graph(
         shape = shape_of(piece) if piece.n <= MOST_VERTICES else i
         if shape not in alike:
             alike[shape] = _listed_part(piece, np.flatnonzero(inside[pieces[i]]), method)
-            first = order[ends[i] - piece.n : ends[i]]
-            alike[shape].offer_order(np.searchsorted(pieces[i], first))
         parts[i] = alike[shape]
+        parts[i].offer_order(renamed(order[ends[i] - piece.n : ends[i]], pieces[i]))
         return Latecomer(parts[i], int(values[i]), int(floors[i]))
 
     doubtful = {i: latecomer(i) for i in large}
@@ -112,13 +127,10 @@ def _cover(graph: Graph, large: Sequence[Array], budget: Budget) -> Sequence[int
     return cover
 
 
-def _first_order(graph: Graph, pieces: Sequence[Array]) -> tuple[Array, Array, Array]:
-    """Depth first, which settles paths; and each component's cost and weight."""
+def _depth_first(graph: Graph, pieces: Sequence[Array]) -> Array:
+    """A first order, which settles paths."""
     roots = [int(piece[np.argmin(graph.degrees[piece])]) for piece in pieces]
-    order, piece_of = np.array(graph.depth_first(roots), np.int64), np.zeros(graph.n, np.int64)
-    piece_of[order] = np.repeat(np.arange(len(pieces)), [len(piece) for piece in pieces])
-    sums = partial(sums_at, len(pieces), piece_of[graph.edges[:, 0]])
-    return order, sums(ARRANGEMENT.edge_costs(graph, order)), sums(graph.edge_weights)
+    return np.array(graph.depth_first(roots), np.int64)
 
 
 def _listed_part(graph: Graph, cover: Array, method: str) -> CertifiedPart:

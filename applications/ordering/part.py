@@ -56,6 +56,12 @@ class OrderPart(Part[Runs]):
         if self.offer(self.objective.cost(self.graph, order), []):
             self._order = order
 
+    def offer_runs(self, runs: Runs) -> None:
+        """Offer an order of the types."""
+        assert self._reduction
+        solution = self._reduction.solution(runs)
+        self.offer(self._reduction.program.cost(solution), solution)
+
     def runs(self) -> Runs:
         """The best order, for a part without a listed graph."""
         assert self._reduction and self.witness is not None

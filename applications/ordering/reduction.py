@@ -45,6 +45,16 @@ class Reduction:
         runs = [(self._kept[who], count) for who, count in solution] + self._idle
         return runs[:: self._direction]
 
+    def solution(self, runs: Runs) -> Runs:
+        """An order of the types as a solution of the program, which costs no more."""
+        return restricted(runs, self._kept)[:: self._direction]
+
+
+def restricted(runs: Runs, kept: Sequence[int]) -> Runs:
+    """The runs of the `kept` vertices and types alone, numbered by their places in that list."""
+    place = {who: i for i, who in enumerate(kept)}
+    return merged([(place[who], count) for who, count in runs if who in place])
+
 
 def renumbered(mask: int, anchors: Sequence[int]) -> int:
     """The bit set `mask` by places in the rising list `anchors`, without those not listed."""

@@ -3,7 +3,7 @@
 An optimal arrangement takes the components one after another. A sum cover does not split.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import Generic, TypeVar, cast
@@ -16,7 +16,13 @@ from graphiqp.applications.ordering.betweenness import MOST_VERTICES
 from graphiqp.applications.ordering.objectives import ARRANGEMENT, SUM_COVER, Objective
 from graphiqp.applications.ordering.part import OrderPart
 from graphiqp.applications.ordering.program import Runs
-from graphiqp.applications.ordering.reduction import merged, runs_of_order, type_components
+from graphiqp.applications.ordering.reduction import (
+    merged,
+    order_of_runs,
+    restricted,
+    runs_of_order,
+    type_components,
+)
 from graphiqp.applications.parameters import minimum_cover, minimum_modulator
 from graphiqp.applications.parameters.cover import rough_cover
 from graphiqp.applications.twins import Types, outside_classes, types_of
@@ -67,24 +73,40 @@ class Ordered(Generic[_W]):
     types: int | None
 
 
-def order_types(types: Types, objective: Objective, method: str, budget: Budget) -> Ordered[Runs]:
-    """The best order that the budget allows, as runs."""
+def order_types(
+    types: Types, objective: Objective, method: str, budget: Budget, start: Runs | None = None
+) -> Ordered[Runs]:
+    """The best order that the budget allows, as runs. It is no worse than `start`."""
     given = Modulator(range(types.k), types.clique)
     needs_cover = types.clique and objective == ARRANGEMENT and method == "iqp"
     if types.n + types.m <= _LISTED_SIZE or (method == "betweenness" and types.n <= MOST_VERTICES):
         graph = listed_types(types)
-        found = order_graph(graph, objective, method, None if needs_cover else given, budget)
-        return Ordered(**{**vars(found), "witness": merged(runs_of_order(found.witness, types))})
+        search = partial(
+            order_graph, graph, objective, method, None if needs_cover else given, budget
+        )
+        return by_listing(types, search, start)
     if needs_cover:
         raise InputError("method 'iqp' arranges by vertex cover, but G has clique=True; use 'auto'")
     require_listable(method, types.n)
     numbers = _type_parts(types, objective)
+    if start is not None:
+        for part in numbers:
+            part.offer_runs(restricted(start, numbers[part]))
     portfolio = _portfolio(numbers.keys(), method, given, budget)
     status = portfolio.run(budget)
     runs = [(numbers[part][who], count) for part in numbers for who, count in part.runs()]
     value, bound = sum(part.value for part in numbers), sum(part.bound for part in numbers)
     name = method_of(method, numbers)
     return Ordered(status, merged(runs), value, bound, name, types.k, len(types.counts))
+
+
+def by_listing(
+    types: Types, search: Callable[[Array | None], Ordered[Array]], start: Runs | None
+) -> Ordered[Runs]:
+    """Run a search on `listed_types(types)`, from and to runs."""
+    members = np.split(np.arange(types.n), np.cumsum([1] * types.k + [*types.counts], dtype=int))
+    found = search(None if start is None else order_of_runs(start, members))
+    return Ordered(**{**vars(found), "witness": merged(runs_of_order(found.witness, types))})
 
 
 def within_reach(graph: Graph | None, around: Sequence[Types], objective: Objective) -> bool:
@@ -146,9 +168,14 @@ def method_of(asked: str, parts: Iterable[OrderPart]) -> str:
 
 
 def order_graph(
-    graph: Graph, objective: Objective, method: str, given: Modulator | None, budget: Budget
+    graph: Graph,
+    objective: Objective,
+    method: str,
+    given: Modulator | None,
+    budget: Budget,
+    start: Array | None = None,
 ) -> Ordered[Array]:
-    """The best order that the budget allows, as vertex numbers."""
+    """The best order that the budget allows, as vertex numbers. It is no worse than `start`."""
     pieces = _components(graph) if objective == ARRANGEMENT else [np.arange(graph.n)]
     require_listable(method, max(map(len, pieces), default=0))
     whole, iqp = len(pieces) == 1, method == "iqp"
@@ -159,8 +186,9 @@ def order_graph(
     modulator = given or smallest_modulator(graph, objective, iqp or not whole, budget)
     k, inside = len(modulator.vertices), graph.indicator(modulator.vertices)
     order = np.concatenate([np.zeros(0, dtype=np.int64), *pieces])
-    values, floors = _first_figures(graph, objective, pieces, order)
-    parts: dict[int, OrderPart] = {}
+    order, values = first_orders(graph, objective, pieces, order, start)
+    floors = _first_bounds(graph, objective, pieces)
+    ends, parts = np.cumsum([len(piece) for piece in pieces]), dict[int, OrderPart]()
 
     def latecomers() -> Iterator[Latecomer[OrderPart]]:
         alike: dict[frozenset[tuple[int, ...]] | int, OrderPart] = {}
@@ -174,11 +202,12 @@ def order_graph(
                     anchors = smallest_modulator(piece, objective, iqp, budget)
                 alike[shape] = _listed_part(objective, piece, anchors, int(floors[i]))
             parts[i] = alike[shape]
+            if start is not None:
+                parts[i].offer_order(renamed(order[ends[i] - piece.n : ends[i]], pieces[i]))
             yield Latecomer(parts[i], int(values[i]), int(floors[i]))
 
     portfolio = _portfolio((), method, modulator, budget, int(values.sum()), int(floors.sum()))
     status = portfolio.run(budget, latecomers())
-    ends = np.cumsum([len(piece) for piece in pieces])
     for i, part in parts.items():
         order[ends[i] - len(pieces[i]) : ends[i]] = pieces[i][part.order()]
     if whole and parts and parts[0].types:  # grouped already
@@ -238,16 +267,41 @@ def _components(graph: Graph) -> list[Array]:
     return large + np.split(vertices, ends[:-1])
 
 
-def _first_figures(
-    graph: Graph, objective: Objective, parts: list[Array], order: Array
+def first_orders(
+    graph: Graph, objective: Objective, pieces: Sequence[Array], order: Array, start: Array | None
 ) -> tuple[Array, Array]:
-    """Each part's cost in this order, and a bound on its optimum. Trivial parts end here."""
-    part_of = np.zeros(graph.n, dtype=np.int64)
-    part_of[order] = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-    values = sums_at(len(parts), part_of[graph.edges[:, 0]], objective.edge_costs(graph, order))
+    """The pieces in a row, each as in `order` or, if that is no worse, in `start`; and their costs.
+
+    Closing up the vertices of a component lengthens none of its edges.
+    """
+    piece_of = piece_numbers(graph, pieces)
+    sums = partial(sums_at, len(pieces), piece_of[graph.edges[:, 0]])
+    values = sums(objective.edge_costs(graph, order))
+    if start is None:
+        return order, values
+    start = start[np.argsort(piece_of[start], kind="stable")]
+    others = sums(objective.edge_costs(graph, start))
+    return np.where((others <= values)[piece_of[order]], start, order), np.minimum(values, others)
+
+
+def piece_numbers(graph: Graph, pieces: Sequence[Array]) -> Array:
+    """The piece of each vertex."""
+    piece_of, sizes = np.zeros(graph.n, np.int64), [len(piece) for piece in pieces]
+    piece_of[np.concatenate([piece_of[:0], *pieces])] = np.repeat(np.arange(len(pieces)), sizes)
+    return piece_of
+
+
+def renamed(order: Array, piece: Array) -> Array:
+    """An order of a piece's vertices, by their places in the piece."""
+    rising = np.argsort(piece)
+    return rising[np.searchsorted(piece, order, sorter=rising)]
+
+
+def _first_bounds(graph: Graph, objective: Objective, pieces: Sequence[Array]) -> Array:
+    """A bound on each piece's optimum. Trivial pieces end here."""
     if objective == ARRANGEMENT:
-        return values, bounds.star_bounds(graph, part_of, len(parts))
-    return values, np.array([next(bounds.uncovered_bounds(graph))], values.dtype)
+        return bounds.star_bounds(graph, piece_numbers(graph, pieces), len(pieces))
+    return np.array([next(bounds.uncovered_bounds(graph))], object)
 
 
 def _has_few_types(graph: Graph, modulator: Sequence[int]) -> bool:

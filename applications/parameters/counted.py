@@ -15,7 +15,7 @@ from graphiqp.applications.parameters.found import Found
 from graphiqp.applications.parameters.modulator import minimum_modulator
 from graphiqp.applications.twins import Types
 from graphiqp.solver.budget import Budget, Stopped
-from graphiqp.solver.rationals import bits
+from graphiqp.solver.rationals import Number, bits
 from graphiqp.solver.status import Status
 
 
@@ -84,13 +84,20 @@ def _keeping_one(
     set larger just if some largest one of the modulator lies among those.
     """
     core = Graph.from_edges(range(types.k), types.edges)
-    found = minimum(core, budget.scaled(offset=types.n - types.k))
+    outside = types.n - types.k
+
+    def relay(value: Number | None, bound: Number | None) -> None:
+        least = None if bound is None else bound + outside - bool(allowed)
+        budget.report(None if value is None else value + outside, least)
+
+    found = minimum(core, budget.relayed(relay))
     kept, status = set(range(types.k)) - set(found.vertices), found.status
     size, most = len(kept), types.k - found.bound + bool(allowed)
     try:
         for t in sorted(range(len(allowed)), key=lambda t: -allowed[t].bit_count()):
             if len(kept) == most or allowed[t].bit_count() < size:
                 break
+            budget.report(types.n - len(kept), types.n - most)
             among = bits(allowed[t])
             part = minimum(core.subgraph(among), budget.inner())
             if len(among) - len(part.vertices) >= len(kept):

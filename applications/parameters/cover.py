@@ -19,8 +19,8 @@ _ROUNDS = 10
 _BYTES_PER_VERTEX, _BYTES_PER_ARC = 700, 150  # of two copies of the graph as Python sets
 
 
-def minimum_cover(graph: Graph, budget: Budget) -> Found:
-    """A minimum vertex cover, or the best one found within the budget."""
+def minimum_cover(graph: Graph, budget: Budget, start: list[int] | None = None) -> Found:
+    """A minimum vertex cover, or the best one found within the budget. `start` is some cover."""
     graph = graph.unweighted()
     forced, rest = _take_forced(graph) if graph.m > _FEW_EDGES else ([], graph)
     quick = _quick(rest) if rest.m > _FEW_EDGES else None
@@ -31,7 +31,8 @@ def minimum_cover(graph: Graph, budget: Budget) -> Found:
         if quick and quick.status.proved:
             found = quick
         else:
-            found = smallest_cover(_sets(rest, budget), shifted)
+            known = None if start is None else len(start) - len(forced)
+            found = smallest_cover(_sets(rest, budget), shifted, known)
     except Stopped as stop:
         quick = quick or _quick(rest)
         found = Found(quick.vertices, quick.bound, stop.status)
@@ -39,7 +40,7 @@ def minimum_cover(graph: Graph, budget: Budget) -> Found:
         vertices = min(found.vertices, quick.vertices, key=len)
         found = Found(vertices, max(found.bound, quick.bound), found.status)
     chosen = found.vertices if rest is graph else np.asarray(rest.labels)[found.vertices].tolist()
-    return Found(sorted(forced + chosen), len(forced) + found.bound, found.status)
+    return Found(sorted(forced + chosen), len(forced) + found.bound, found.status).or_better(start)
 
 
 def rough_cover(graph: Graph) -> list[int]:

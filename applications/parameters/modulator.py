@@ -22,11 +22,12 @@ from graphiqp.solver.status import Status
 _FEW_VERTICES = 24
 
 
-def minimum_modulator(graph: Graph, budget: Budget) -> Found:
-    """A minimum clique modulator, or the best one found within the budget."""
+def minimum_modulator(graph: Graph, budget: Budget, start: list[int] | None = None) -> Found:
+    """A minimum clique modulator, or the best found within the budget. `start` is some one."""
     if graph.n <= _FEW_VERTICES or 4 * graph.m >= graph.n * (graph.n - 1):
-        return minimum_cover(complement(graph), budget)
-    clique, most, status = _maximum_clique(graph, budget.scaled(-1, graph.n))
+        return minimum_cover(complement(graph), budget, start)
+    known = [] if start is None else np.flatnonzero(~graph.indicator(start)).tolist()
+    clique, most, status = _maximum_clique(graph, known, budget.scaled(-1, graph.n))
     return Found(np.flatnonzero(~graph.indicator(clique)).tolist(), graph.n - most, status)
 
 
@@ -38,11 +39,13 @@ def complement(graph: Graph) -> Graph:
     return Graph(graph.labels, starts, np.nonzero(missing)[1].copy())
 
 
-def _maximum_clique(graph: Graph, budget: Budget) -> tuple[list[int], int, Status]:
+def _maximum_clique(
+    graph: Graph, known: list[int], budget: Budget
+) -> tuple[list[int], int, Status]:
     """The largest clique found, and a proved bound on the size of any."""
     order, later = peeling(graph, budget)
     tail = graph.n - int(np.cumprod(later[::-1] == np.arange(graph.n)).sum())  # it ends in a clique
-    clique: list[int] = order[tail:].tolist()
+    clique: list[int] = max(order[tail:].tolist(), known, key=len)
     place = np.argsort(order)
 
     @cache

@@ -5,6 +5,7 @@ all components but the largest on their own, bounds the rest, and branches on a 
 highest degree.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 from graphiqp.applications.parameters.bounds import clique_bound, greedy_cover
@@ -19,6 +20,7 @@ from graphiqp.applications.parameters.reduction import (
     lift,
 )
 from graphiqp.solver.budget import Budget, Stopped
+from graphiqp.solver.rationals import Number
 from graphiqp.solver.status import Status
 from graphiqp.solver.tree import Incumbent, Tree
 
@@ -36,8 +38,11 @@ class _Node(NamedTuple):
     since: tuple[Step, ...] = ()
 
 
-def smallest_cover(adjacency: Adjacency, budget: Budget) -> Found:
-    """A minimum cover. Uses up `adjacency`, and raises `Stopped` if it has no cover to give."""
+def smallest_cover(adjacency: Adjacency, budget: Budget, known: int | None = None) -> Found:
+    """A minimum cover. Uses up `adjacency`, and raises `Stopped` if it has no cover to give.
+
+    If the caller has a cover of `known` vertices, this one may be larger where that is as good.
+    """
     rest, trees = _fully_reduced(adjacency, budget), []
     for part in components(rest.adjacency, budget):
         start = greedy_cover(part, budget)
@@ -45,12 +50,26 @@ def smallest_cover(adjacency: Adjacency, budget: Budget) -> Found:
         bound = max(clique_bound(part, budget), half)
         trees.append(_tree(part, bound, Incumbent(len(start), start), budget))
     status, cover, bound = Status.OPTIMAL, set(), len(rest.steps)
-    for tree in trees:
-        if status.proved:  # the figures of the last component are those of the whole, shifted
-            status = tree.run(budget.scaled(offset=bound) if tree is trees[-1] else budget.muted())
+    sizes = [int(tree.incumbent.value or 0) for tree in trees]
+    floors = [int(tree.bound() or 0) for tree in trees]
+    later_size, later_floor = sum(sizes), sum(floors)
+    budget.report(bound + later_size, bound + later_floor)
+    for tree, size, floor in zip(trees, sizes, floors, strict=True):
+        later_size, later_floor = later_size - size, later_floor - floor
+        if status.proved:
+            if known is not None and tree is trees[-1]:  # all the rest is optimal
+                tree.incumbent.value = min(size, known - bound)
+            shift = partial(_report_shifted, budget, bound + later_size, bound + later_floor)
+            status = tree.run(budget.relayed(shift))
         cover |= tree.incumbent.witness or set()
         bound += int(tree.bound() or 0)
     return Found(list(lift(rest.steps, cover)), bound, status)
+
+
+def _report_shifted(
+    budget: Budget, size: int, floor: int, value: Number | None, bound: Number | None
+) -> None:
+    budget.report(None if value is None else size + value, None if bound is None else floor + bound)
 
 
 def cover_below(adjacency: Adjacency, size: int, budget: Budget) -> tuple[set[int] | None, Status]:

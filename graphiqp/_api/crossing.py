@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from graphiqp._api.limits import limited
+from graphiqp._api.limits import Progress, concluded, limited, with_limits_described
 from graphiqp._api.results import PicturedResult, Stats
 from graphiqp.applications.crossing.blocks import nonplanar_pieces
 from graphiqp.applications.crossing.clusters.enumeration import programs
@@ -22,7 +22,15 @@ from graphiqp.solver.rationals import tidy
 
 @dataclass(frozen=True, repr=False)
 class CrossingResult(PicturedResult):
-    """A `drawing` with `value` crossings, or with weights, of that cost. None is below `bound`."""
+    """A drawing with `value` crossings, or with weights, of that cost.
+
+    Attributes
+    ----------
+    drawing : Drawing
+        Which edges cross, and in what order.
+    status, value, bound, stats
+        As in `Result`. No drawing is below `bound`.
+    """
 
     problem: ClassVar[str] = "crossing"
 
@@ -33,36 +41,58 @@ class CrossingResult(PicturedResult):
         return {"drawing": self.drawing.compressed()}
 
 
+@with_limits_described
 def crossing_number(
     G: Any,
     *,
     weight: Hashable = None,
     method: str = "auto",
     cover: Iterable[Hashable] | None = None,
+    gap: Any = 0,
     time_limit: float | None = None,
     memory_limit: int | None = None,
-    progress: bool = False,
+    progress: Progress = False,
     workers: int = 1,
     executor: Executor | None = None,
 ) -> CrossingResult:
     """The fewest edge crossings in a drawing of `G` in the plane, and such a drawing.
 
-    `G` is a networkx graph, an igraph graph or a `TypeGraph`. `method` is "iqp" for the route by
-    vertex cover, "sat" for the route for few crossings, or "auto" to choose block by block.
-    `cover` is a vertex cover to group the twins by; by default a small one is found.
+    Within reach are sparse graphs with up to about 40 crossings, and graphs of any size with a
+    vertex cover of up to 4. Beyond that, set a limit.
 
-    `weight` names an edge attribute, and a crossing then costs the product of its edges' weights:
-    exact numbers >= 0, of which a missing one is 1. Edges of weight 0 are not drawn. A `TypeGraph`
-    has no weights.
+    Parameters
+    ----------
+    G : networkx.Graph, igraph.Graph or TypeGraph
+        An undirected graph without parallel edges.
+    weight : hashable, optional
+        The edge attribute that holds the weights: exact numbers >= 0, of which a missing one is 1.
+        A crossing costs the product of its edges' weights, and edges of weight 0 are not drawn.
+        A `TypeGraph` has none.
+    method : {"auto", "iqp", "sat"}, default "auto"
+        "iqp" is the route by vertex cover, and "sat" the branch and cut for few crossings. "auto"
+        chooses block by block.
+    cover : iterable of vertices, optional
+        A vertex cover to group the twins by; by default a small one is found.
 
-    A search that a limit stops returns its best drawing and a proved lower bound.
+    Returns
+    -------
+    CrossingResult
+        With `drawing`, its crossings `value`, a proved lower `bound`, `status` and `stats`. At a
+        limit, the drawing is the best one found.
 
+    Raises
+    ------
+    InputError
+        If an argument is not as described.
+
+    Examples
+    --------
     >>> from graphiqp import TypeGraph
     >>> crossing_number(TypeGraph("abc", [], {("a", "b", "c"): 10**6})).value
     249999500000
     """
     require_choice("method", method, METHODS)
-    with limited(time_limit, memory_limit, progress, workers, executor) as budget:
+    with limited(time_limit, memory_limit, progress, workers, executor, gap) as budget:
         labelled = LabelledQuotient.of(G, cover, budget, weight)
         quotient, unit = labelled.quotient, labelled.unit
         found = search(quotient, method, budget.scaled(unit))
@@ -73,8 +103,9 @@ def crossing_number(
         cost = labelled.cost(drawing)
         certify(found.value in (None, cost), "the drawing has the crossings found")
         stats = Stats.of(found.method, budget, quotient.k, len(quotient.counts) - quotient.k)
-    value, bound = tidy(cost * unit), tidy(found.bound * unit)
-    return CrossingResult(found.status, value, bound, stats, drawing, labelled.graph)
+        value, bound = tidy(cost * unit), tidy(found.bound * unit)
+        status = concluded(found.status, value, bound, budget)
+    return CrossingResult(status, value, bound, stats, drawing, labelled.graph)
 
 
 def crossing_programs(
@@ -82,11 +113,25 @@ def crossing_programs(
 ) -> Iterator[IQP]:
     """The programs of Hliněný and Sankaran. The least of their optima is the crossing number.
 
-    Each belongs to a good drawing of the reduced graph with a few stars of each type, and its
-    variables count the copies of those stars, after a first variable that is fixed at one.
-    Drawings with the same program give it once. Beyond a cover of four they are too many to
-    exhaust, so they come one at a time. `weight` is as in `crossing_number`.
+    Parameters
+    ----------
+    G : networkx.Graph, igraph.Graph or TypeGraph
+        An undirected graph without parallel edges.
+    weight : hashable, optional
+        The edge attribute that holds the weights, as in `crossing_number`.
+    cover : iterable of vertices, optional
+        A vertex cover; by default a small one is found.
 
+    Returns
+    -------
+    iterator of IQP
+        Each belongs to a good drawing of the reduced graph with a few stars of each type, and its
+        variables count the copies of those stars, after a first variable that is fixed at one.
+        Drawings with the same program give it once. Beyond a cover of four they are too many to
+        exhaust.
+
+    Examples
+    --------
     >>> from graphiqp import TypeGraph, solve
     >>> min(solve(p).value for p in crossing_programs(TypeGraph("abc", [], {("a", "b", "c"): 7})))
     9

@@ -4,17 +4,19 @@ from collections.abc import Hashable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
 import numpy as np
 
-from graphiqp._api.limits import limited
+from graphiqp._api.initial import initial_counts, initial_vertices
+from graphiqp._api.limits import Progress, concluded, limited, with_limits_described
 from graphiqp._api.results import PicturedResult, Stats
 from graphiqp._api.vertex_sets import VertexSetResult, chosen_blocks, chosen_labels, induced
 from graphiqp.applications.densest.classes import Classes
 from graphiqp.applications.densest.program import checked_size
 from graphiqp.applications.densest.routes import METHODS, densest_counted, densest_listed
-from graphiqp.applications.graph import as_graph
+from graphiqp.applications.graph import Graph, as_graph
 from graphiqp.applications.twins import checked_cover
 from graphiqp.applications.typegraph import (
     TypeGraph,
@@ -22,15 +24,25 @@ from graphiqp.applications.typegraph import (
     require_own_cover,
     types_in,
 )
-from graphiqp.solver.errors import InputError, certify, require_choice
+from graphiqp.solver.errors import InputError, brief, certify, require_choice
+from graphiqp.solver.jit import Array
 from graphiqp.solver.rationals import Number, tidy
 
 
 @dataclass(frozen=True, repr=False)
 class DensestResult(VertexSetResult, PicturedResult):
-    """`value` is the number or weight of the edges among `vertices`; without a `size`, per vertex.
+    """A subgraph. `value` is the number or weight of its edges; without a `size`, per vertex.
 
-    `size` is the size that was asked for, or `None`. `bound` is an upper bound.
+    Attributes
+    ----------
+    vertices : list
+        The chosen vertices.
+    blocks : list of (item, count)
+        The same in groups. An item is a vertex, or a type of a `TypeGraph`.
+    size : int or None
+        The size that was asked for.
+    status, value, bound, stats
+        As in `Result`. `bound` is an upper bound.
     """
 
     problem = "densest"
@@ -41,6 +53,7 @@ class DensestResult(VertexSetResult, PicturedResult):
         return {"size": self.size, **super()._witness()}
 
 
+@with_limits_described
 def densest_subgraph(
     G: Any,
     size: int | None = None,
@@ -48,22 +61,50 @@ def densest_subgraph(
     weight: Hashable = None,
     method: str = "auto",
     cover: Iterable[Hashable] | None = None,
+    initial: Any = None,
+    gap: Any = 0,
     time_limit: float | None = None,
     memory_limit: int | None = None,
-    progress: bool = False,
+    progress: Progress = False,
     workers: int = 1,
     executor: Executor | None = None,
 ) -> DensestResult:
     """The `size` vertices with the most edges among them, or the best ratio of edges to vertices.
 
-    `G` is a networkx graph, an igraph graph or a `TypeGraph`. The ratio takes polynomial time on
-    any graph. A given size is hard in general, and within reach if `G` has a small vertex cover or
-    small treewidth. `method="subsets"` forces the search over subsets of the cover, and `"iqp"`
-    the integer quadratic program. `cover` is a vertex cover to use instead of finding one.
+    The ratio takes polynomial time on any graph. A given size is within reach with a vertex cover
+    of up to about 45, a small treewidth, or up to about 120 vertices. Beyond that, set a limit.
 
-    `weight` names an edge attribute, and the edges then count by their weights: exact numbers
-    >= 0, of which a missing one is 1. A `TypeGraph` has none.
+    Parameters
+    ----------
+    G : networkx.Graph, igraph.Graph or TypeGraph
+        An undirected graph without parallel edges.
+    size : int, optional
+        How many vertices to choose. Without it, the ratio is maximised.
+    weight : hashable, optional
+        The edge attribute that holds the weights: exact numbers >= 0, of which a missing one is 1.
+        The edges count by their weights. A `TypeGraph` has none.
+    method : {"auto", "iqp", "subsets"}, default "auto"
+        "subsets" forces the search over subsets of the cover, which needs a `size`, and "iqp" the
+        integer quadratic program.
+    cover : iterable of vertices, optional
+        A vertex cover to use instead of finding one.
+    initial : collection or result, optional
+        Vertices to start from, `size` many if that is given; the result is no worse. For a
+        `TypeGraph` they may be in blocks.
 
+    Returns
+    -------
+    DensestResult
+        With `vertices`, `blocks`, their `value`, a proved upper `bound`, `size`, `status` and
+        `stats`. At a limit, the vertices are the best found.
+
+    Raises
+    ------
+    InputError
+        If an argument is not as described.
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> G = nx.karate_club_graph()
     >>> densest_subgraph(G, 6).value
@@ -76,30 +117,58 @@ def densest_subgraph(
     require_choice("method", method, METHODS)
     if size is None and method == "subsets":
         raise InputError("method 'subsets' needs a size; the ratio takes 'auto' or 'iqp'")
-    with limited(time_limit, memory_limit, progress, workers, executor) as budget:
-        chosen: tuple[Any, ...]
-        unit: Number = 1
+    with limited(time_limit, memory_limit, progress, workers, executor, gap, sense=-1) as budget:
         if isinstance(G, TypeGraph):
             require_own_cover(G, cover)
             require_no_weight(weight)
             size = None if size is None else checked_size(size, G.number_of_nodes())
-            answer = densest_counted(Classes.of_types(types_in(G)), size, method, budget)
-            taken = answer.choice.taken.tolist()
-            chosen, (vertices, edges) = chosen_blocks(G, taken), induced(G, taken)
+            classes, unit = Classes.of_types(types_in(G)), cast(Number, 1)
+            search = partial(densest_counted, classes, size, method)
         else:
             G = as_graph(G, weight)
-            size = None if size is None else checked_size(size, G.n)
+            size, unit = None if size is None else checked_size(size, G.n), G.unit
             numbers = None if cover is None else checked_cover(G, cover)
-            answer = densest_listed(G, size, method, numbers, budget.scaled(unit := G.unit))
-            inside = answer.choice.taken > 0
-            chosen = chosen_labels(G, np.flatnonzero(inside).tolist())
-            vertices, edges = len(chosen), int(G.edge_weights[inside[G.edges].all(axis=1)].sum())
-        choice, classes = answer.choice, answer.classes
-        value = Fraction(edges, max(vertices, 1)) if size is None else edges
+            search = partial(densest_listed, G, size, method, numbers)
+        if initial is None:
+            answer = search(budget.scaled(unit), None)
+            choice = answer.choice
+        else:
+            start, worth = _start(G, size, initial)
+            budget.report(worth * unit, None)
+            answer = search(budget.scaled(unit), start)
+            choice = answer.choice.or_better(start, worth)
+        vertices, value = _figures(G, size, choice.taken)
         certify(size in (None, vertices), "the subgraph has the size asked for")
         certify(value == choice.value <= choice.bound, "the subgraph has the value found")
-        certify(choice.status.proved == (value == choice.bound), "optimal means no gap")
-        shape = (classes.k, len(classes.counts) - classes.k) if classes else (None, None)
+        used = answer.classes
+        shape = (used.k, len(used.counts) - used.k) if used else (None, None)
+        figures = tidy(value * unit), tidy(choice.bound * unit)
+        status = concluded(choice.status, *figures, budget)
         stats = Stats.of(answer.method, budget, *shape)
-        figures = tidy(choice.value * unit), tidy(choice.bound * unit)
-        return DensestResult(choice.status, *figures, stats, chosen, G, size)
+    if isinstance(G, TypeGraph):
+        return DensestResult(
+            status, *figures, stats, chosen_blocks(G, choice.taken.tolist()), G, size
+        )
+    chosen = chosen_labels(G, np.flatnonzero(choice.taken).tolist())
+    return DensestResult(status, *figures, stats, chosen, G, size)
+
+
+def _start(G: Graph | TypeGraph, size: int | None, initial: Any) -> tuple[Array, Number]:
+    if isinstance(G, TypeGraph):
+        taken = np.array(initial_counts(G, initial), object)
+    else:
+        taken = G.indicator(initial_vertices(G, initial, order=False)).astype(np.int64)
+    vertices, value = _figures(G, size, taken)
+    if size not in (None, vertices):
+        raise InputError(f"initial holds {brief(vertices)} vertices, but size is {brief(size)}")
+    return taken, value
+
+
+def _figures(G: Graph | TypeGraph, size: int | None, taken: Array) -> tuple[int, Number]:
+    """The vertices of a choice and its value, counted on the caller's graph."""
+    if isinstance(G, TypeGraph):
+        vertices, edges = induced(G, taken.tolist())
+    else:
+        inside = taken > 0
+        vertices, edges = int(inside.sum()), int(G.edge_weights[inside[G.edges].all(axis=1)].sum())
+    return vertices, tidy(Fraction(edges, max(vertices, 1))) if size is None else edges

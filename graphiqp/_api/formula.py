@@ -7,7 +7,7 @@ from numbers import Integral
 from typing import Any, ClassVar
 
 from graphiqp._api.formula_text import LATEX, TEXT, Notation, written
-from graphiqp._api.limits import limited
+from graphiqp._api.limits import Progress, checked_gap, limited, with_limits_described
 from graphiqp._api.results import Stats
 from graphiqp._formats.results import result_json
 from graphiqp.applications.crossing.drawings.labelled import Drawing
@@ -27,7 +27,14 @@ from graphiqp.solver.status import Status
 class FormulaResult:
     """Two formulas between which the crossing number of the join lies, for every n >= 1.
 
-    `status` is `optimal` if they are the same; otherwise it names the limit that was reached.
+    `str(result)` writes them out; `lower(n)` and `upper(n)` evaluate them.
+
+    Attributes
+    ----------
+    status : Status
+        `optimal` if they are the same, or else what stopped the search.
+    stats : Stats
+        The seconds and the nodes.
     """
 
     problem: ClassVar[str] = "formula"
@@ -113,24 +120,41 @@ class FormulaResult:
         }
 
 
+@with_limits_described
 def crossing_formula(
     H: Any,
     *,
+    gap: Any = 0,
     time_limit: float | None = None,
     memory_limit: int | None = None,
-    progress: bool = False,
+    progress: Progress = False,
     workers: int = 1,
     executor: Executor | None = None,
 ) -> FormulaResult:
     """The crossing number of `H` joined to n new independent vertices, for all n >= 1.
 
-    `H` is a networkx graph, an igraph graph or a `TypeGraph`, of at most 12 vertices. Up to six,
-    the two bounds meet. Beyond that the search ends only at `time_limit` (seconds), `memory_limit`
-    (bytes) or Ctrl-C, and both bounds still hold for every n. `workers` processes, or an
-    `executor`, share the lower bound. `progress` shows both at the least n where they differ.
+    Up to six vertices, the two bounds meet. Beyond that the search ends only at a limit, and both
+    still hold for every n. `progress` gets them at the least n where they differ.
 
-    The result has `status`, `lower(n)`, `upper(n)`, `drawing(n)`, `latex()` and `to_json()`.
+    Parameters
+    ----------
+    H : networkx.Graph, igraph.Graph or TypeGraph
+        An undirected graph of at most 12 vertices.
+    gap : number, default 0
+        Stop once upper(n) - lower(n) <= gap * upper(n) for every n, with the status `gap_limit`.
 
+    Returns
+    -------
+    FormulaResult
+        With `status`, `stats`, `lower(n)`, `upper(n)`, `drawing(n)`, `latex()` and `to_json()`.
+
+    Raises
+    ------
+    InputError
+        If an argument is not as described.
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> result = crossing_formula(nx.star_graph(4))
     >>> print(result)
@@ -138,11 +162,11 @@ def crossing_formula(
     >>> result.lower(1000), result.drawing(1000).crossings
     (999000, 999000)
     """
-    with limited(time_limit, memory_limit, progress, workers, executor) as budget:
-        return formula_of(H, Joins(), budget)
+    with limited(time_limit, memory_limit, progress, workers, executor, sense=0) as budget:
+        return formula_of(H, Joins(), budget, gap)
 
 
-def formula_of(H: Any, joins: Joins, budget: Budget) -> FormulaResult:
+def formula_of(H: Any, joins: Joins, budget: Budget, gap: Any) -> FormulaResult:
     """The same, with what `joins` has proved for earlier graphs."""
     if isinstance(H, TypeGraph):
         _require_small(H.number_of_nodes())
@@ -151,7 +175,7 @@ def formula_of(H: Any, joins: Joins, budget: Budget) -> FormulaResult:
     labels, edges = tuple(graph.labels), [(u, v) for u, v in graph.edges.tolist()]
     if any(isinstance(label, frozenset) for label in labels):
         raise InputError("the vertices of H must not be frozensets, which name the new vertices")
-    found = search(graph.n, edges, joins, budget)
+    found = search(graph.n, edges, joins, budget, checked_gap(gap))
     result = FormulaResult(
         found.status,
         Stats.of("induction", budget, graph.n, 1),

@@ -1,35 +1,73 @@
-"""The limits that every search takes, turned into a budget."""
+"""The limits that every search takes: as a budget, as a status, and in the docstrings."""
 
+import inspect
 import math
 import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
-from graphiqp._progress import ProgressLine
-from graphiqp.solver.budget import Budget
-from graphiqp.solver.errors import InputError, brief
+from graphiqp._progress import Callback, ProgressCalls, ProgressLine
+from graphiqp.solver.budget import Budget, Figures
+from graphiqp.solver.errors import InputError, brief, certify
 from graphiqp.solver.pool import Pool
+from graphiqp.solver.rationals import Number, exact
+from graphiqp.solver.status import Status
 
+Progress = bool | Callback
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+_DESCRIPTIONS = {
+    "gap": """number, default 0
+    Stop once |value - bound| <= gap * |value|, with the status `gap_limit`.""",
+    "time_limit": """float, optional
+    Seconds after which the search stops, with the status `time_limit`. Ctrl-C stops it too, as
+    `interrupted`.""",
+    "memory_limit": """int, optional
+    Bytes by which the process may grow before the search stops, with the status `memory_limit`.
+    The default is 40% of the machine's memory.""",
+    "progress": """bool or callable, default False
+    `True` shows a line on standard error. A function is called a few times a second, and at the
+    end, as `progress(value, bound, seconds)`; a figure is `None` while there is none. A true
+    return stops the search as `interrupted`.""",
+    "workers": """int, default 1
+    Processes that share the search.""",
+    "executor": """concurrent.futures.Executor, optional
+    Runs the workers' tasks instead, for example on a Dask cluster.""",
+}
 _SECOND_PRESS_SECONDS = 5
 _last_press = -math.inf
+
+
+def with_limits_described(function: _F) -> _F:
+    """End the docstring's parameters with the limits that the function takes and omits there."""
+    head, returns, tail = inspect.cleandoc(function.__doc__ or "").partition("\n\nReturns\n")
+    for name in inspect.signature(function).parameters:
+        if name in _DESCRIPTIONS and f"\n{name} : " not in head:
+            head += f"\n{name} : {_DESCRIPTIONS[name]}"
+    function.__doc__ = head + returns + tail
+    return function
 
 
 @contextmanager
 def limited(
     time_limit: float | None,
     memory_limit: int | None,
-    progress: bool,
+    progress: Progress,
     workers: int,
     executor: Executor | None,
+    gap: Any = 0,
+    *,
+    sense: int = 1,
 ) -> Iterator[Budget]:
-    """A budget for the length of one public call."""
+    """A budget for the length of one public call. `sense` is that of its `Figures`."""
+    figures = Figures(checked_gap(gap), sense)
     seconds, size = _amount(time_limit, "time_limit"), _amount(memory_limit, "memory_limit")
     if isinstance(workers, bool) or not isinstance(workers, Integral) or workers < 1:
         raise InputError(f"workers must be an integer >= 1, not {brief(workers)}")
@@ -42,12 +80,38 @@ def limited(
         pool = Pool(int(workers), executor) if workers > 1 or executor is not None else None
         if pool:
             stack.callback(pool.close)
-        line = ProgressLine(sys.stderr) if progress else None
+        calls = ProgressCalls(progress) if callable(progress) else None
+        line = ProgressLine(sys.stderr) if progress and not calls else None
         if line:
             stack.callback(line.close)
-        budget = Budget(seconds, None if size is None else int(min(size, sys.maxsize)), line, pool)
+        memory = None if size is None else int(min(size, sys.maxsize))
+        budget = Budget(seconds, memory, calls or line, pool, figures)
+        if calls:
+            calls.budget = budget
         stack.enter_context(_interruptible(budget))
         yield budget
+    if calls:
+        calls.finish()
+
+
+def concluded(status: Status, value: Number | None, bound: Number | None, budget: Budget) -> Status:
+    """The status of a result with these figures. They alone decide if it is within the gap."""
+    budget.figures.value, budget.figures.bound = value, bound
+    if status.proved:
+        certify(status is not Status.OPTIMAL or value == bound, "optimal means no gap")
+        return status
+    if value is not None and value == bound:
+        return Status.OPTIMAL
+    if budget.figures.meets_gap(value, bound) and not budget.interrupted:
+        return Status.GAP_LIMIT
+    return Status.INTERRUPTED if status is Status.GAP_LIMIT else status
+
+
+def checked_gap(gap: Any) -> Number:
+    share = 0 if gap is None else -1 if isinstance(gap, bool) else exact(gap, "gap")
+    if share < 0:
+        raise InputError(f"gap must be a number >= 0, such as 0.01 for 1%, not {brief(gap)}")
+    return share
 
 
 def _amount(value: Any, name: str) -> float | None:

@@ -10,7 +10,8 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from graphiqp._api.limits import limited
+from graphiqp._api.initial import initial_blocks, initial_vertices
+from graphiqp._api.limits import Progress, concluded, limited, with_limits_described
 from graphiqp._api.results import PicturedResult, Stats
 from graphiqp.applications.graph import Graph, as_graph
 from graphiqp.applications.ordering.objectives import (
@@ -19,6 +20,7 @@ from graphiqp.applications.ordering.objectives import (
     Objective,
     gap_program,
 )
+from graphiqp.applications.ordering.program import Runs
 from graphiqp.applications.ordering.search import (
     METHODS,
     Modulator,
@@ -72,33 +74,40 @@ class OrderResult(PicturedResult):
         weight: Hashable,
         method: str,
         given: Iterable[Hashable] | None,
+        initial: Any,
         budget: Budget,
         proof: ProofFile | None = None,
     ) -> Self:
         require_choice("method", method, METHODS[cls._objective])
         graph, modulator = _validated(G, weight, cls._objective, given)
         if isinstance(graph, TypeGraph):
-            return cls._of_types(graph, method, budget, proof)
+            runs = None if initial is None else initial_blocks(graph, initial, order=True)
+            return cls._of_types(graph, method, runs, budget, proof)
+        start, scaled = None, budget.scaled(graph.unit)
+        if initial is not None:
+            start = np.array(initial_vertices(graph, initial, order=True), np.int64)
         if proof:
             from graphiqp.applications.ordering.certified import certified_graph
 
-            found = certified_graph(graph, method, modulator, budget.scaled(graph.unit), proof)
+            found = certified_graph(graph, method, modulator, scaled, proof, start)
         else:
-            found = order_graph(graph, cls._objective, method, modulator, budget.scaled(graph.unit))
+            found = order_graph(graph, cls._objective, method, modulator, scaled, start)
         order = found.witness
         certify(np.array_equal(np.sort(order), np.arange(graph.n)), "the order is a permutation")
         certify(cls._objective.cost(graph, order) == found.value, "the order has its value")
         return cls._of(found, budget, graph, tuple(map(graph.labels.__getitem__, order.tolist())))
 
     @classmethod
-    def _of_types(cls, G: TypeGraph, method: str, budget: Budget, proof: ProofFile | None) -> Self:
+    def _of_types(
+        cls, G: TypeGraph, method: str, start: Runs | None, budget: Budget, proof: ProofFile | None
+    ) -> Self:
         types = types_in(G)
         if proof:
             from graphiqp.applications.ordering.certified import certified_types
 
-            found = certified_types(types, method, budget, proof)
+            found = certified_types(types, method, budget, proof, start)
         else:
-            found = order_types(types, cls._objective, method, budget)
+            found = order_types(types, cls._objective, method, budget, start)
         runs, placed = found.witness, [0] * (types.k + len(types.counts))
         for who, count in runs:
             placed[who] += count
@@ -122,12 +131,23 @@ class OrderResult(PicturedResult):
         value, bound = map(
             graph.in_units if isinstance(graph, Graph) else int, (found.value, found.bound)
         )
-        return cls(found.status, value, bound, stats, graph, items, counts)
+        status = concluded(found.status, value, bound, budget)
+        return cls(status, value, bound, stats, graph, items, counts)
 
 
 @dataclass(frozen=True, repr=False)
 class ArrangementResult(OrderResult):
-    """A linear arrangement. `value` is the sum of its edges' lengths, each times its weight."""
+    """A linear arrangement. `value` is the sum of its edges' lengths, each times its weight.
+
+    Attributes
+    ----------
+    order : list
+        The vertices from position 1 on.
+    blocks : list of (item, count)
+        The same in runs. An item is a vertex, or a type of a `TypeGraph`.
+    status, value, bound, stats
+        As in `Result`. `bound` is a lower bound.
+    """
 
     problem = ARRANGEMENT.name
     _objective = ARRANGEMENT
@@ -135,12 +155,23 @@ class ArrangementResult(OrderResult):
 
 @dataclass(frozen=True, repr=False)
 class SumCoverResult(OrderResult):
-    """A sum vertex cover. `value` is the sum over edges of weight times the earlier position."""
+    """A sum vertex cover. `value` is the sum over edges of weight times the earlier position.
+
+    Attributes
+    ----------
+    order : list
+        The vertices from position 1 on.
+    blocks : list of (item, count)
+        The same in runs. An item is a vertex, or a type of a `TypeGraph`.
+    status, value, bound, stats
+        As in `Result`. `bound` is a lower bound.
+    """
 
     problem = SUM_COVER.name
     _objective = SUM_COVER
 
 
+@with_limits_described
 def optimal_linear_arrangement(
     G: Any,
     *,
@@ -148,26 +179,51 @@ def optimal_linear_arrangement(
     method: str = "auto",
     cover: Iterable[Hashable] | None = None,
     certificate: str | os.PathLike[str] | None = None,
+    initial: Any = None,
+    gap: Any = 0,
     time_limit: float | None = None,
     memory_limit: int | None = None,
-    progress: bool = False,
+    progress: Progress = False,
     workers: int = 1,
     executor: Executor | None = None,
 ) -> ArrangementResult:
     """An order of the vertices of `G` with the least total edge length.
 
-    `G` is a networkx graph, an igraph graph or a `TypeGraph`. The `method` "iqp" searches by vertex
-    cover (`cover`, or else a minimum one), "prefix" by dynamic programming, and "betweenness" by
-    branch and cut. "auto" chooses for each component, and solves trees in polynomial time. At a
-    limit, the result holds the best order found and a proved lower bound.
+    Within reach are forests, most sparse graphs of up to about 170 vertices, and graphs of any
+    size with a vertex cover of up to 5, or with random counts 8. Beyond that, set a limit.
 
-    `weight` names an edge attribute, and each length then counts times its edge's weight: an exact
-    number >= 0, or 1 if it is missing. A `TypeGraph` has none.
+    Parameters
+    ----------
+    G : networkx.Graph, igraph.Graph or TypeGraph
+        An undirected graph without parallel edges.
+    weight : hashable, optional
+        The edge attribute that holds the weights: exact numbers >= 0, of which a missing one is 1.
+        Each length counts times its weight. A `TypeGraph` has none.
+    method : {"auto", "iqp", "prefix", "betweenness"}, default "auto"
+        "iqp" searches by vertex cover, "prefix" by dynamic programming, and "betweenness" by
+        branch and cut. "auto" chooses for each component, and solves trees in polynomial time.
+    cover : iterable of vertices, optional
+        A vertex cover to use instead of finding one.
+    certificate : path, optional
+        A file for a proof of the result's bound, which `check_certificate` checks. Only "iqp" and
+        "betweenness" then run, so each component needs a cover of at most 40 vertices, or at most
+        400 vertices in all.
+    initial : sequence or result, optional
+        An order to start from; the result is no worse. For a `TypeGraph` it may be in blocks.
 
-    `certificate` names a file for a proof of the result's bound, which `check_certificate` checks.
-    Only "iqp" and "betweenness" then run, so each component needs a cover of at most 40 vertices,
-    or at most 400 vertices in all.
+    Returns
+    -------
+    ArrangementResult
+        With `order`, `blocks`, its cost `value`, a proved lower `bound`, `status` and `stats`.
+        At a limit, the order is the best one found.
 
+    Raises
+    ------
+    InputError
+        If an argument is not as described, or no certificate can be written.
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> optimal_linear_arrangement(nx.florentine_families_graph()).value
     44
@@ -178,42 +234,72 @@ def optimal_linear_arrangement(
     >>> optimal_linear_arrangement(TypeGraph("a", [], {("a",): 10**12})).blocks
     [(frozenset({'a'}), 500000000000), ('a', 1), (frozenset({'a'}), 500000000000)]
     """
-    with limited(time_limit, memory_limit, progress, workers, executor) as budget:
+    with limited(time_limit, memory_limit, progress, workers, executor, gap) as budget:
         if certificate is None:
-            return ArrangementResult._search(G, weight, method, cover, budget)
+            return ArrangementResult._search(G, weight, method, cover, initial, budget)
         from graphiqp._formats.certificates import writing
 
         with writing(certificate, "arrangement") as proof:
-            return ArrangementResult._search(G, weight, method, cover, budget, proof)
+            return ArrangementResult._search(G, weight, method, cover, initial, budget, proof)
 
 
+@with_limits_described
 def minimum_sum_vertex_cover(
     G: Any,
     *,
     weight: Hashable = None,
     method: str = "auto",
     modulator: Iterable[Hashable] | None = None,
+    initial: Any = None,
+    gap: Any = 0,
     time_limit: float | None = None,
     memory_limit: int | None = None,
-    progress: bool = False,
+    progress: Progress = False,
     workers: int = 1,
     executor: Executor | None = None,
 ) -> SumCoverResult:
     """An order that minimises the sum over edges of the earlier end's position, counted from 1.
 
-    The search is by clique modulator or by vertex cover: the caller's `modulator`, which may be
-    either, or else the smaller. Graphs, limits and the methods "iqp" and "prefix" are as in
-    `optimal_linear_arrangement`. So is `weight`, which multiplies each edge's term; with weights
-    the search is by cover, and the method "iqp" is refused.
+    Within reach are real networks with a vertex cover of about 20, and graphs of any size with a
+    clique modulator of up to 5, or with random counts 10. Beyond that, set a limit.
 
+    Parameters
+    ----------
+    G : networkx.Graph, igraph.Graph or TypeGraph
+        An undirected graph without parallel edges.
+    weight : hashable, optional
+        The edge attribute that holds the weights: exact numbers >= 0, of which a missing one is 1.
+        Each edge's term counts times its weight. A `TypeGraph` has none.
+    method : {"auto", "iqp", "prefix"}, default "auto"
+        "iqp" searches over the modulator's positions, and takes no weights. "prefix" is dynamic
+        programming.
+    modulator : iterable of vertices, optional
+        A clique modulator or a vertex cover to use instead of finding the smaller. With weights
+        the search is by cover.
+    initial : sequence or result, optional
+        An order to start from; the result is no worse. For a `TypeGraph` it may be in blocks.
+
+    Returns
+    -------
+    SumCoverResult
+        With `order`, `blocks`, its cost `value`, a proved lower `bound`, `status` and `stats`.
+        At a limit, the order is the best one found.
+
+    Raises
+    ------
+    InputError
+        If an argument is not as described.
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> spider = nx.Graph([("body", leg) for leg in "abcd"] + [(leg, leg * 2) for leg in "abcd"])
     >>> result = minimum_sum_vertex_cover(spider)
     >>> result.value, result.order[0]
     (18, 'body')
     """
-    with limited(time_limit, memory_limit, progress, workers, executor) as budget:
-        return SumCoverResult._search(G, weight, method, modulator, budget)
+    with limited(time_limit, memory_limit, progress, workers, executor, gap) as budget:
+        return SumCoverResult._search(G, weight, method, modulator, initial, budget)
 
 
 def arrangement_programs(
@@ -221,11 +307,25 @@ def arrangement_programs(
 ) -> Iterator[IQP]:
     """One IQP for each order of a vertex cover. The least of their optima is the arrangement's.
 
-    The orders come as from `itertools.permutations(cover)`. Variable `t{t}_g{g}` counts the
-    vertices of the t-th type of `TypeGraph.from_graph(G, cover).counts` that follow g cover
-    vertices. With `weight`, the name of an edge attribute, the vertices of a type agree in their
-    weights too, so there may be more types.
+    Parameters
+    ----------
+    G : networkx.Graph, igraph.Graph or TypeGraph
+        An undirected graph without parallel edges.
+    weight : hashable, optional
+        The edge attribute that holds the weights: exact numbers >= 0, of which a missing one is 1.
+        The vertices of a type agree in their weights too. A `TypeGraph` has none.
+    cover : iterable of vertices, optional
+        A vertex cover; by default a small one is found.
 
+    Returns
+    -------
+    iterator of IQP
+        In the order of `itertools.permutations(cover)`. Variable `t{t}_g{g}` counts the vertices
+        of the t-th type of `TypeGraph.from_graph(G, cover).counts` that follow g cover vertices.
+        With weights there may be more types.
+
+    Examples
+    --------
     >>> list(arrangement_programs(TypeGraph("a", [], {("a",): 6})))
     [IQP(minimize, 2 variables (2 integer), 0 inequalities, 1 equations)]
     """
@@ -235,8 +335,25 @@ def arrangement_programs(
 def sum_cover_programs(
     G: Any, *, weight: Hashable = None, modulator: Iterable[Hashable] | None = None
 ) -> Iterator[IQP]:
-    """The same for sum cover, with a vertex cover, or without weights a clique modulator.
+    """One IQP for each order of a modulator. The least of their optima is the sum cover's.
 
+    Parameters
+    ----------
+    G : networkx.Graph, igraph.Graph or TypeGraph
+        An undirected graph without parallel edges.
+    weight : hashable, optional
+        The edge attribute that holds the weights: exact numbers >= 0, of which a missing one is 1.
+        The vertices of a type agree in their weights too. A `TypeGraph` has none.
+    modulator : iterable of vertices, optional
+        A vertex cover, or without weights a clique modulator; by default a small one is found.
+
+    Returns
+    -------
+    iterator of IQP
+        With the variables of `arrangement_programs`.
+
+    Examples
+    --------
     >>> star = TypeGraph("a", [], {("a",): 6})
     >>> [program.objective([0, 6]) for program in sum_cover_programs(star)]
     [6]

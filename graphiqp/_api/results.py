@@ -16,8 +16,18 @@ from graphiqp.solver.status import Status
 class Stats:
     """The work behind a result.
 
-    `parameter` and `types` are the size of the cover or modulator that a graph search used and
-    its number of neighbourhood types. The last four count the steps of curvature batching.
+    Attributes
+    ----------
+    method : str
+        The method asked for, or the route that "auto" chose.
+    seconds : float
+        Wall time of the call.
+    nodes : int
+        Nodes of all search trees.
+    parameter, types : int or None
+        The size of the cover or modulator that a graph search used, and its number of types.
+    constraint_steps, batches, leaves, max_determinant : int
+        The steps of curvature batching, and the largest determinant that it met.
     """
 
     method: str
@@ -47,10 +57,18 @@ class Stats:
 
 @dataclass(frozen=True, repr=False)
 class Result(ABC):
-    """The answer to an optimisation problem.
+    """The answer to an optimisation problem. Each problem's subclass adds the witness.
 
-    `value` is the exact objective of the witness, and `bound` a proved bound on the optimum.
-    They are equal when `status` is `optimal`.
+    Attributes
+    ----------
+    status : Status
+        `optimal`, `infeasible` or `unbounded`, which are proved; or what stopped the search.
+    value : int, Fraction or None
+        The exact objective of the witness, recomputed on the caller's input.
+    bound : int, Fraction or None
+        A proved bound on the optimum. It equals `value` when that is optimal.
+    stats : Stats
+        The method, the seconds and the nodes.
     """
 
     problem: ClassVar[str]

@@ -17,7 +17,7 @@ from graphiqp._cli.summary import Rows, description
 from graphiqp._files import write_atomically
 from graphiqp._formats.source import compressed
 from graphiqp._text import printable
-from graphiqp.solver.errors import InputError, brief
+from graphiqp.solver.errors import InputError, brief, notice
 from graphiqp.solver.status import Status
 
 
@@ -52,6 +52,7 @@ def answer_each(args: Namespace, search: Search, columns: Sequence[str] = ()) ->
 def _answer_each(args: Namespace, search: Search, saved: list[str], columns: Sequence[str]) -> int:
     code = Exit.PROVED
     is_model = args.command in MODEL_COMMANDS
+    start = _starts(args)
     with executor_at(args.scheduler) as executor:
         limits = {
             "time_limit": args.time_limit,
@@ -59,6 +60,7 @@ def _answer_each(args: Namespace, search: Search, saved: list[str], columns: Seq
             "progress": not args.quiet and bool(sys.stderr) and sys.stderr.isatty(),
             "workers": args.workers,
             "executor": executor,
+            **({"gap": args.gap} if "gap" in args else {}),
         }
         for number, instance in _numbered(instances(args, is_model)):
             if number and getattr(args, "certificate", None):
@@ -68,7 +70,7 @@ def _answer_each(args: Namespace, search: Search, saved: list[str], columns: Seq
                 heading = "model" if is_model else f"graph {number or ''}"
                 print(end="\n" * (number > 1))
                 show([(heading, f"{name}: {description(instance)}")])
-            answer = search(instance, args, limits)
+            answer = search(instance, args, {**limits, **start(number, instance)})
             if args.output:
                 saved.append(answer.to_json())
             _present(args, answer, number, columns)
@@ -77,6 +79,31 @@ def _answer_each(args: Namespace, search: Search, saved: list[str], columns: Seq
             if answer.status == Status.INTERRUPTED:
                 break
     return code
+
+
+def _starts(args: Namespace) -> Callable[[int, Any], dict[str, Any]]:
+    """The argument `initial` for each numbered instance, as long as the saved results last."""
+    if getattr(args, "initial", None) is None:
+        return lambda number, instance: {}
+    from graphiqp._cli.saved import initial_of, saved_results
+
+    if args.input == args.initial == "-":
+        raise InputError("only one of the input and --initial can be standard input")
+    records, path = saved_results(args.initial, "start from"), os.path.realpath(args.initial)
+    # A lone result may be replaced by one that is no worse. Of several, a stop would lose some.
+    for flag in ("plot", "certificate", *(["output"] if records[1:] else [])):
+        if (name := getattr(args, flag, None)) and os.path.realpath(name) == path:
+            raise InputError(f"--{flag} {brief(name, 200)} would overwrite --initial")
+
+    def start(number: int, instance: Any) -> dict[str, Any]:
+        if records[1:] and not number:
+            raise InputError("--initial holds several results, but there is one input")
+        if number > len(records):
+            notice("--initial holds fewer results than there are graphs")
+            return {}
+        return {"initial": initial_of(args.command, instance, records[max(number - 1, 0)])}
+
+    return start
 
 
 def _numbered(items: Iterator[Any]) -> Iterator[tuple[int, Any]]:

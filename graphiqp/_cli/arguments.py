@@ -4,6 +4,7 @@ import argparse
 import csv
 import math
 import re
+from fractions import Fraction
 from importlib import import_module
 from typing import Any, NamedTuple, NoReturn
 
@@ -223,6 +224,11 @@ def _add_search(parser: argparse.ArgumentParser, name: str, command: Command) ->
         add("--method", choices=command.methods, default="auto", help="auto is the cheapest route")
     limit = "default 5" if name == "params" else "then print the best found and a proved bound"
     add("--time-limit", type=duration, metavar="SECONDS", help=f"such as 30, 5m or 2h; {limit}")
+    if name != "classify":
+        share = "stop once the bound is within this share of the value, such as 0.01 or 1%%"
+        add("--gap", type=_share, default=0, metavar="SHARE", help=share)
+    if name not in ("classify", "crossing", "formula"):
+        add("--initial", metavar="RESULT.json", help="start from the witness of a saved result")
     add("--memory-limit", type=memory_size, metavar="SIZE", help="such as 500M or 8G")
     add("--workers", type=_positive, default=1, metavar="N", help="processes to search with")
     add("--scheduler", metavar="ADDRESS", help="search on the Dask cluster at tcp://HOST:PORT")
@@ -272,6 +278,18 @@ def whole_number(text: str) -> int:
     if not isinstance(number, int) or number < 0:
         raise argparse.ArgumentTypeError(f"expected a whole number, not {text!r}")
     return number
+
+
+def _share(text: str) -> Fraction:
+    from graphiqp.solver.rationals import from_text
+
+    try:
+        share = Fraction(from_text(text.removesuffix("%")), 100 if text.endswith("%") else 1)
+    except ValueError:
+        share = Fraction(-1)
+    if share < 0:
+        raise argparse.ArgumentTypeError(f"expected a share such as 0.01 or 1%, not {text!r}")
+    return share
 
 
 def _positive(text: str) -> int:

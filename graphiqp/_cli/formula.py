@@ -17,8 +17,8 @@ def run(args: Namespace) -> int:
 
 
 def _formula(joins: Joins, H: Any, args: Namespace, limits: dict[str, Any]) -> Answer:
-    with limited(**limits) as budget:
-        result = formula_of(H, joins, budget)
+    with limited(**{**limits, "gap": 0}, sense=0) as budget:
+        result = formula_of(H, joins, budget, limits["gap"])
     stop = "" if result.status.proved else f"; stopped ({result.status.replace('_', ' ')})"
     rows = [
         route(args.command, H, result.stats)[-1],

@@ -28,9 +28,10 @@ def run(args: Namespace) -> int:
 
 def _parameters(G: Any, args: Namespace, limits: dict[str, Any]) -> Answer:
     seconds = _SECONDS if args.time_limit is None else args.time_limit
-    cover = graphiqp.vertex_cover(G, **{**limits, "time_limit": seconds / 2})
+    starts = limits.get("initial", (None, None))
+    cover = graphiqp.vertex_cover(G, **{**limits, "time_limit": seconds / 2, "initial": starts[0]})
     left = 0 if cover.status == Status.INTERRUPTED else max(0, seconds - cover.stats.seconds)
-    modulator = graphiqp.clique_modulator(G, **{**limits, "time_limit": left})
+    modulator = graphiqp.clique_modulator(G, **{**limits, "time_limit": left, "initial": starts[1]})
     status = modulator.status if cover.status.proved else cover.status
     (by_cover, cover_types), (by_clique, clique_types) = (
         _types(cover, False),

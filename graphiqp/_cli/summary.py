@@ -20,6 +20,7 @@ _STOPS = {
     Status.TIME_LIMIT: "stopped by the time limit",
     Status.MEMORY_LIMIT: "stopped by the memory limit",
     Status.INTERRUPTED: "interrupted",
+    Status.GAP_LIMIT: "stopped by the gap limit",
 }
 
 

@@ -7,12 +7,11 @@ from itertools import zip_longest
 from typing import Any
 
 from graphiqp._cli.console import Exit
-from graphiqp._cli.inputs import file_of, instances, weight_attribute
-from graphiqp._formats.documents import read_document
-from graphiqp._formats.results import RESULT_FORMAT, RESULT_VERSION, jsonable
-from graphiqp._formats.source import Source, load
+from graphiqp._cli.inputs import instances, weight_attribute
+from graphiqp._cli.saved import saved_results
+from graphiqp._formats.results import jsonable
 from graphiqp._text import printable
-from graphiqp._verify import GRAPH_PROBLEMS, MODEL_PROBLEMS, Refuted, verify
+from graphiqp._verify import MODEL_PROBLEMS, Refuted, verify
 from graphiqp._verify.optimality import verify_bound
 from graphiqp.solver.errors import InputError, brief
 
@@ -20,7 +19,7 @@ from graphiqp.solver.errors import InputError, brief
 def run(args: Namespace) -> int:
     if args.input == args.result == "-":
         raise InputError("only one of the input and the result can be standard input")
-    records = _records(load(file_of(args.result)))
+    records = saved_results(args.result, "verify")
     if args.certificate is not None:
         _require_certifiable(records, args.certificate)
     inputs = instances(args, is_model=records[0]["problem"] in MODEL_PROBLEMS)
@@ -66,16 +65,3 @@ def _judge(
     except Refuted as complaint:
         return False, str(complaint)
     return bool(finding), finding or f"this {record['status']} result holds no witness to check"
-
-
-def _records(source: Source) -> list[dict[str, Any]]:
-    """One result, or one a line as a file of several graphs gives them."""
-    lines = [text for _, text in source.content()]
-    parts = [source]
-    if lines[1:] and all(text[0] + text[-1] == "{}" for text in lines):
-        parts = [Source(f"{source.name}, result {k}", text) for k, text in enumerate(lines, 1)]
-    records = [read_document(part, RESULT_FORMAT, RESULT_VERSION) for part in parts]
-    for part, record in zip(parts, records, strict=True):
-        if record.get("problem") not in (*GRAPH_PROBLEMS, *MODEL_PROBLEMS):
-            raise part.error(0, f"cannot verify a result of {brief(record.get('problem'))}")
-    return records

@@ -52,16 +52,31 @@ class Piece(Part[Vector]):
             raise Stopped(outcome.status)
 
 
-def solve_auto(program: SparseProgram, budget: Budget) -> Outcome:
-    """Solve any program: pure, mixed or continuous, and bounded or not."""
+def solve_auto(program: SparseProgram, budget: Budget, start: Vector | None = None) -> Outcome:
+    """Solve any program: pure, mixed or continuous, and bounded or not. `start` is feasible."""
     linear = not any(program.Q)
     if linear and not program.is_large:
-        return general.solve(None, program.dense(), budget)
+        return general.solve(start, program.dense(), budget)
     groups = [(list(range(program.n)), program)] if linear else independent_parts(program, budget)
     rays: dict[Piece, IntVector] = {}
     pieces = [Piece(variables, own, rays) for variables, own in groups]
-    portfolio = Portfolio(pieces, partial(_routes, budget=budget))
-    status = portfolio.run(budget)
+    if start is not None:
+        for piece in pieces:
+            own = tuple(start[j] for j in piece.variables)
+            piece.offer(piece.program.objective(own), own)
+
+    def report(value: Number | None, bound: Number | None) -> None:
+        budget.report(value, None if rays else bound)
+
+    def report_piece(piece: Piece, value: Number | None, bound: Number | None) -> None:
+        others = [other for other in pieces if other is not piece]
+        values, bounds = [value, *(p.value for p in others)], [bound, *(p.bound for p in others)]
+        report(*(None if None in terms else sum(filter(None, terms)) for terms in (values, bounds)))
+
+    portfolio = Portfolio(
+        pieces, lambda piece: _routes(piece, budget.relayed(partial(report_piece, piece)))
+    )
+    status = portfolio.run(budget.relayed(report))
     if status is Status.INFEASIBLE:
         return Outcome(status)
     x: list[Number] = [0] * program.n
@@ -77,10 +92,10 @@ def solve_auto(program: SparseProgram, budget: Budget) -> Outcome:
     return Outcome(status, tuple(x), portfolio.value, portfolio.bound)
 
 
-def _routes(piece: Piece, budget: Budget) -> list[Route]:
-    program = piece.program
+def _routes(piece: Piece, heard: Budget) -> list[Route]:
+    program, budget = piece.program, heard.muted()
     if program.n < MANY and not program.is_large:
-        return [_general_route(piece)]
+        return [_general_route(piece, heard)]
     from graphiqp.solver.auto import closest, narrow
 
     try:
@@ -93,7 +108,7 @@ def _routes(piece: Piece, budget: Budget) -> list[Route]:
         routes.append(Route(closest.steps(program, piece, budget), 3, "closest", delay=0.05))
     if plan.at_home and (program.n > MAX_DIMENSION or program.is_large):
         return routes  # without its lattice steps, the general route has no chance there
-    last = _general_route(piece)
+    last = _general_route(piece, heard)
     if not plan.at_home:  # a node that is cut short starts anew, and one may take many seconds
         last.patience = math.inf
     if small and "numba" not in sys.modules:
@@ -107,13 +122,14 @@ def _routes(piece: Piece, budget: Budget) -> list[Route]:
     return [*routes, last]
 
 
-def _general_route(piece: Piece) -> Route:
-    """For a large piece it runs in one go, once the other routes have had some time."""
+def _general_route(piece: Piece, heard: Budget) -> Route:
+    """For a large piece it runs in one go, and so reports its own figures, to `heard`."""
     program = piece.program
     if not program.is_large:
         return Route(general.steps(program.dense(), piece, piece.settle), name="general")
 
-    def task(budget: Budget) -> None:
+    def task(turn: Budget) -> None:
+        budget = heard.within(turn.remaining())
         piece.settle(on_dense(partial(general.solve, piece.witness), program, budget))
 
     return Route(iter([task]), name="general")

@@ -37,7 +37,7 @@ def steps(program: Program, part: Part[Vector], settle: Callable[[Outcome], None
 def solve(start: Vector | None, program: Program, budget: Budget) -> Outcome:
     """The same in one go, from a feasible point if one is known."""
     if not any(map(any, program.Q)):
-        return _solve_linear(program, budget)
+        return _solve_linear(start, program, budget)
     best = Incumbent(None if start is None else program.objective(start), start)
     tree = _prepared(program, best, budget)
     if isinstance(tree, Outcome):
@@ -45,12 +45,12 @@ def solve(start: Vector | None, program: Program, budget: Budget) -> Outcome:
     return Outcome(tree.run(budget), best.witness, best.value, tree.bound())
 
 
-def _solve_linear(program: Program, budget: Budget) -> Outcome:
+def _solve_linear(start: Vector | None, program: Program, budget: Budget) -> Outcome:
     from graphiqp.solver.exact.lp import polyhedron
     from graphiqp.solver.exact.milp import search_mixed
 
     lp = polyhedron(program.n, program.A, program.b, program.A_eq, program.b_eq, program.integer)
-    return search_mixed(lp, program.c, program.integer, budget)
+    return search_mixed(lp, program.c, program.integer, budget, start=start)
 
 
 def _prepared(

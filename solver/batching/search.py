@@ -9,26 +9,26 @@ from graphiqp.solver.budget import Budget, Stopped
 from graphiqp.solver.exact.lp import polyhedron, solve_afresh
 from graphiqp.solver.exact.milp import search_mixed
 from graphiqp.solver.program import Outcome, Program
-from graphiqp.solver.rationals import Number
+from graphiqp.solver.rationals import Vector
 from graphiqp.solver.status import Status
 from graphiqp.solver.tree import Incumbent, Tree
 
 
-def solve_batch(program: Program, budget: Budget, cutoff: Number | None = None) -> Outcome:
+def solve_batch(program: Program, budget: Budget, start: Vector | None = None) -> Outcome:
     """Curvature batching, for a pure or mixed program that is not unbounded.
 
-    With a `cutoff`, a minimum that is not below it counts as infeasible.
+    `start` is a feasible point, if one is known.
     """
-    return _search(program, curvature_batch, budget, cutoff)
+    return _search(program, curvature_batch, budget, start)
 
 
-def solve_sequential(program: Program, budget: Budget, cutoff: Number | None = None) -> Outcome:
+def solve_sequential(program: Program, budget: Budget, start: Vector | None = None) -> Outcome:
     """As `solve_batch`, but the integer phase fixes one gradient value at a time."""
-    return _search(program, sequential_step, budget, cutoff)
+    return _search(program, sequential_step, budget, start)
 
 
-def _search(program: Program, rule: Rule, budget: Budget, cutoff: Number | None) -> Outcome:
-    best: Best = Incumbent(cutoff)
+def _search(program: Program, rule: Rule, budget: Budget, start: Vector | None) -> Outcome:
+    best: Best = Incumbent(None if start is None else program.objective(start), start)
     try:
         roots = _roots(program, rule, best, budget)
         tree = Tree(_expand, roots, best)

@@ -13,7 +13,7 @@ from graphiqp.solver.concave.polytope import Polytope
 from graphiqp.solver.concave.region import Region
 from graphiqp.solver.errors import InputError
 from graphiqp.solver.program import Outcome, Program
-from graphiqp.solver.rationals import IntVector, Number, dot, form
+from graphiqp.solver.rationals import IntVector, Number, Vector, dot, form
 from graphiqp.solver.recession.cone import opposite
 from graphiqp.solver.recession.rays import is_convex_on
 from graphiqp.solver.recession.wedge import Wedge
@@ -25,7 +25,7 @@ Objective = Callable[[IntVector], Number]
 _MANY_VARIABLES = 8  # from here the vertices may take long to list
 
 
-def solve_concave(program: Program, budget: Budget) -> Outcome:
+def solve_concave(program: Program, budget: Budget, start: Vector | None = None) -> Outcome:
     """The method "concave". Raises `InputError` for a program that it does not cover."""
     if not all(program.integer):
         raise InputError("method 'concave' needs all variables integer; use method 'auto'")
@@ -36,14 +36,24 @@ def solve_concave(program: Program, budget: Budget) -> Outcome:
             " or a convex one to maximise; use method 'auto'"
         )
     region = Region(program.n, program.A, program.b, program.A_eq, program.b_eq)
-    return minimize(program.objective, region, budget, program)
+    return minimize(program.objective, region, budget, program, start)
 
 
 def minimize(
-    f: Objective, region: Region, budget: Budget, quadratic: Program | None = None
+    f: Objective,
+    region: Region,
+    budget: Budget,
+    quadratic: Program | None = None,
+    start: Vector | None = None,
 ) -> Outcome:
-    """The least f at an integer point of the polytope. `quadratic`, if given, states f."""
+    """The least f at an integer point of the polytope. `quadratic`, if given, states f.
+
+    `start` is such a point, if one is known.
+    """
     best: Incumbent[IntVector] = Incumbent()
+    if start is not None:
+        known = tuple(map(int, start))
+        best.offer(f(known), known)
     inner, bound = budget.inner(), None
     try:
         budget.check()

@@ -20,7 +20,7 @@ from graphiqp.solver.exact.simplex import Simplex
 from graphiqp.solver.exact.variable_search import VariableSearch
 from graphiqp.solver.portfolio import Portfolio, Route, Steps
 from graphiqp.solver.program import Outcome
-from graphiqp.solver.rationals import Number, primitive, tidy
+from graphiqp.solver.rationals import Number, Vector, dot, primitive, tidy
 from graphiqp.solver.status import Status
 
 # Work is counted in linear programs solved.
@@ -62,8 +62,12 @@ def search_mixed(
     integer: Sequence[bool],
     budget: Budget,
     cutoff: Number | None = None,
+    start: Vector | None = None,
 ) -> Outcome:
-    """`minimize_mixed` on a `polyhedron`. At a limit it returns its best point and bound."""
+    """`minimize_mixed` on a `polyhedron`. At a limit it returns its best point and bound.
+
+    `start` is a feasible point, if one is known.
+    """
     costs, lp = primitive(c), lp.copy()
     try:
         status = solve_afresh(lp, costs, budget)
@@ -83,6 +87,8 @@ def search_mixed(
     goal = Goal(costs, whole, discrete, budget)
     if cutoff is not None:
         goal.value = tidy(Fraction(cutoff, unit))
+    if start is not None:
+        goal.offer(dot(costs, start), start)
     status = Portfolio([goal], partial(_routes, lp)).run(budget.scaled(unit))
     if status.proved:
         status = Status.INFEASIBLE if goal.witness is None else Status.OPTIMAL

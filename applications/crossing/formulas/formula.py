@@ -74,6 +74,24 @@ class Formula:
         values = [max(self(n), other(n)) for n in range(1, end)]
         return Formula(self.quadratic, (even, odd)).beginning(values)
 
+    def reaches(self, share: Number, other: "Formula") -> bool:
+        """Whether it is at least `share` times `other`, whose figures are whole, at every n.
+
+        From the exceptions on, the difference is a quadratic on each parity, before rounding up.
+        """
+
+        def lead(n: int) -> Number:
+            return self.quadratic * stacking(n) + self.lines[n % 2].at(n) - share * other(n)
+
+        start = max(self.start, other.start)
+        for n in (start, start + 1):
+            rise, bend = lead(n + 2) - lead(n), lead(n + 4) - 2 * lead(n + 2) + lead(n)
+            if (bend, rise) < (0, 0):
+                return False
+            if lead(n + 2 * (max(0, -(rise // bend)) if bend else 0)) < 0:  # its least value
+                return False
+        return all(self(n) >= share * other(n) for n in range(1, start))
+
     def differences(self, other: "Formula") -> list[int]:
         """The small n at which two formulas differ. Of whole ones, just equal ones have none."""
         return [n for n in range(1, max(self.start, other.start) + 4) if self(n) != other(n)]

@@ -16,6 +16,7 @@ from graphiqp.applications.crossing.parity.routing import realised
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.errors import certify
 from graphiqp.solver.portfolio import Part, Portfolio, Route, Steps
+from graphiqp.solver.rationals import Number
 from graphiqp.solver.status import Status
 
 _MANY = 200  # stars, which outweigh all edges of H
@@ -34,11 +35,14 @@ class Found:
     families: Sequence[Family]
 
 
-def search(k: int, edges: Sequence[Edge], joins: Joins, budget: Budget) -> Found:
-    """Bound the join of a graph on k vertices. `joins` keeps what is proved on the way."""
+def search(k: int, edges: Sequence[Edge], joins: Joins, budget: Budget, gap: Number = 0) -> Found:
+    """Bound the join of a graph on k vertices. `joins` keeps what is proved on the way.
+
+    It stops once the bounds are within `gap` of each other at every n.
+    """
     if k < 3:
         return _planar(k, edges)
-    part = _JoinPart(k, edges, joins)
+    part = _JoinPart(k, edges, joins, gap)
     routes = [
         Route(part.drawing(budget.muted()), part.drawing_share),
         Route(part.proving(), name="induction"),
@@ -46,7 +50,10 @@ def search(k: int, edges: Sequence[Edge], joins: Joins, budget: Budget) -> Found
     status = Portfolio([part], lambda _: routes, _JoinPart.doubt).run(budget)
     part.compare()
     certify(part.closed or not status.proved, "the two formulas agree")
-    status = Status.OPTIMAL if part.closed else status
+    if part.join.lower == part.upper:
+        status = Status.OPTIMAL
+    elif part.closed and status is not Status.INTERRUPTED:
+        status = Status.GAP_LIMIT
     return Found(status, part.join.lower, part.upper, part.families.kept)
 
 
@@ -68,9 +75,9 @@ def _planar(k: int, edges: Sequence[Edge]) -> Found:
 class _JoinPart(Part[None]):
     """Its value and bound are those at the least n where the two formulas differ."""
 
-    def __init__(self, k: int, edges: Sequence[Edge], joins: Joins) -> None:
+    def __init__(self, k: int, edges: Sequence[Edge], joins: Joins, gap: Number = 0) -> None:
         super().__init__()
-        self._k, self._edges, self._joins = k, edges, joins
+        self._k, self._edges, self._joins, self._gap = k, edges, joins, gap
         self.join = joins.of(k, [(u, v, 1) for u, v in edges])
         self.families, self._proving_ended = Families(k), 0.0
         block, seeds = joined(k, edges, _MANY), count()
@@ -85,7 +92,8 @@ class _JoinPart(Part[None]):
 
     @property
     def closed(self) -> bool:
-        return self.join.lower == self.upper
+        lower, upper = self.join.lower, self.upper
+        return lower == upper or bool(self._gap and lower.reaches(1 - self._gap, upper))
 
     def compare(self) -> None:
         lower, upper = self.join.lower, self.upper

@@ -1,10 +1,10 @@
 """Certificates for programs, by the rules of docs/certificates.md.
 
 The usual search runs first and writes nothing. A second, simpler one then knows the optimum, and
-only has to refute everything better. What is returned is what the second has proved.
+only has to refute everything better. What is returned is what the second has proved. With a gap,
+it refutes only what is better by that much.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
@@ -15,6 +15,7 @@ from graphiqp.solver.auto.proofs.charts import Chart, stated_rows
 from graphiqp.solver.auto.proofs.ledger import Ledger, Refuted
 from graphiqp.solver.auto.proofs.prover import NoProof, Prover, longest
 from graphiqp.solver.budget import Budget, Stopped
+from graphiqp.solver.engine import solve_problem, stopped_at
 from graphiqp.solver.errors import InputError, certify
 from graphiqp.solver.problem import IQP
 from graphiqp.solver.program import Outcome
@@ -28,24 +29,34 @@ _GRACE_SECONDS = 0.5  # for a first bound, if the search has met a limit
 
 
 def solve_certified(
-    problem: IQP, search: Callable[[Budget], Outcome], file: ProofFile, budget: Budget
+    problem: IQP, file: ProofFile, budget: Budget, start: Vector | None = None
 ) -> Outcome:
     """The file is complete if the outcome has a bound, or is infeasible."""
     try:
         chart, farthest = _provable(problem, _with_grace(budget))
     except Stopped as stop:
-        return Outcome(Status.INTERRUPTED if budget.interrupted else stop.status)
-    found = search(budget.within(budget.remaining() / 2))
+        return stopped_at(start, problem, Status.INTERRUPTED if budget.interrupted else stop.status)
+    found = solve_problem(problem, "auto", budget.within(budget.remaining() / 2).rehearsal(), start)
     if found.status is Status.UNBOUNDED:
         return found
     if found.status is Status.INFEASIBLE:
         chart = replace(chart, square=chart.square * 0)
     ledger = Ledger(problem, file)
-    best = Incumbent(None if found.value is None else ledger.sign * found.value, found.x)
-    stopped = None
+    known = Incumbent(None if found.value is None else ledger.sign * found.value, found.x)
+    best = replace(known)
+    if known.value is not None:
+        aim = tidy(ledger.rounded_up(known.value - budget.figures.slack(known.value)))
+        best = Incumbent(aim) if aim < known.value else best
+    late, stopped = _with_grace(budget).scaled(ledger.sign), None
+
+    def relay(value: Number | None, bound: Number | None) -> None:
+        bound = value if best.excludes(bound) else bound  # no more than the aim is written
+        late.report(known.value if best.witness is None else value, bound)
+
     try:
-        prover = Prover(ledger, best, _with_grace(budget).scaled(ledger.sign), farthest)
-        if not found.status.proved:  # ranges may close in for ever on an optimum that is not known
+        prover = Prover(ledger, best, late.relayed(relay), farthest)
+        # Ranges may close in for ever on an optimum that is not known.
+        if not (found.status.proved or budget.figures.meets_gap(found.value, found.bound)):
             prover.most_bits = _safe_bits(problem)
         prover.run(Case(chart, ledger))
     except Stopped as stop:
@@ -55,7 +66,10 @@ def solve_certified(
         stopped = found.status
     if stopped and found.status is Status.INFEASIBLE:
         return Outcome(stopped)
-    outcome = _outcome(problem, best, ledger.give_up() if stopped else ledger.proved, stopped)
+    bound = ledger.give_up() if stopped else ledger.proved
+    if best.witness is None and known.witness is not None:
+        best, stopped = known, stopped or Status.GAP_LIMIT
+    outcome = _outcome(problem, best, bound, stopped)
     certify(not found.status.proved or outcome.value == found.value, "the search missed no point")
     return outcome
 

@@ -73,7 +73,7 @@ class Ledger:
     def cutoff(self, value: Number) -> Cutoff:
         self.proved = value if self.proved is None else min(self.proved, value)
         fact = self.fact("cutoff", self.sign * value)
-        return Cutoff(value, self._rounded_up(value) - self._step, fact)
+        return Cutoff(value, self.rounded_up(value) - self._step, fact)
 
     def raise_bound(self, bound: Bound) -> None:
         if self.bound is None or bound.value > self.bound.value:
@@ -105,11 +105,11 @@ class Ledger:
     def _claimed(self, bound: Bound) -> Number:
         """A little room below the exact value keeps it short, and is quicker to check."""
         if self._step or not bound.value:
-            return self._rounded_up(bound.value)
+            return self.rounded_up(bound.value)
         step = Fraction(2) ** (math.floor(log2(bound.value)) - _BOUND_BITS)
         return tidy((bound.value // step - 1) * step)
 
-    def _rounded_up(self, value: Number) -> Number:
+    def rounded_up(self, value: Number) -> Number:
         """The least value from there on that the objective may take."""
         if not self._step:
             return value
