@@ -12,6 +12,7 @@ from graphiqp.solver.exact.linalg import (
     identity,
     independent_rows,
     kernel,
+    opposite,
     products,
     restrict,
     transpose,
@@ -53,7 +54,7 @@ def without_flat_lines(program: Program) -> Program:
         return program
     units = identity(n)
     chosen = independent_rows(products(transpose(lines, n), weights))
-    rows = tuple(tuple(-entry for entry in units[j]) for j in chosen)
+    rows = tuple(opposite(units[j]) for j in chosen)
     return replace(program, A=(*program.A, *rows), b=(*program.b, *(0,) * len(rows)))
 
 

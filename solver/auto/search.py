@@ -36,6 +36,7 @@ from graphiqp.solver.auto.regions.frame import Frame, settled, squeezed
 from graphiqp.solver.auto.regions.region import Empty, Region, log2
 from graphiqp.solver.auto.regions.scaling import ScaledRegion
 from graphiqp.solver.budget import Budget, Stopped
+from graphiqp.solver.exact.linalg import opposite
 from graphiqp.solver.jit import Array
 from graphiqp.solver.program import Program, integer_rows
 from graphiqp.solver.rationals import Number, Vector
@@ -286,7 +287,7 @@ class _Visit:
 
         region = self.region
         sides = [(row.a, row.high) for row in region.rows]
-        sides += [(tuple(-entry for entry in row.a), -row.low) for row in region.rows]
+        sides += [(opposite(row.a), -row.low) for row in region.rows]
         Q, c = region.objective.Q, region.objective.c
         program = Program(Q, c, *integer_rows(sides), (), (), (False,) * region.n)
         outcome = solve_batch(program, self.budget)

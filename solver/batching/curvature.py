@@ -17,6 +17,7 @@ from graphiqp.solver.exact.linalg import (
     inverse,
     is_positive_semidefinite,
     kernel,
+    opposite,
     products,
     ratio,
     transpose,
@@ -40,8 +41,7 @@ class Direction(NamedTuple):
     curvature: int
 
     def opposite(self) -> "Direction":
-        y, gradient = (tuple([-entry for entry in v]) for v in (self.y, self.gradient))
-        return Direction(y, gradient, -self.slope, self.curvature)
+        return Direction(opposite(self.y), opposite(self.gradient), -self.slope, self.curvature)
 
 
 class Parabola(NamedTuple):

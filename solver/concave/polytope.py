@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from graphiqp.solver.budget import Budget
-from graphiqp.solver.exact.linalg import identity
+from graphiqp.solver.exact.linalg import identity, opposite
 from graphiqp.solver.rationals import IntMatrix, IntVector, dot
-from graphiqp.solver.recession.cone import Cone, opposite
+from graphiqp.solver.recession.cone import Cone
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.errors import InputError
-from graphiqp.solver.exact.linalg import identity
+from graphiqp.solver.exact.linalg import identity, opposite
 from graphiqp.solver.exact.lp import minimize_linear, polyhedron
 from graphiqp.solver.exact.milp import minimize_mixed
 from graphiqp.solver.rationals import IntMatrix, IntVector
-from graphiqp.solver.recession.cone import opposite
 from graphiqp.solver.recession.wedge import Wedge
 
 

@@ -12,9 +12,9 @@ from graphiqp.solver.concave.cells import Cells
 from graphiqp.solver.concave.polytope import Polytope
 from graphiqp.solver.concave.region import Region
 from graphiqp.solver.errors import InputError
+from graphiqp.solver.exact.linalg import opposite
 from graphiqp.solver.program import Outcome, Program
 from graphiqp.solver.rationals import IntVector, Number, dot, form
-from graphiqp.solver.recession.cone import opposite
 from graphiqp.solver.recession.rays import is_convex_on
 from graphiqp.solver.recession.wedge import Wedge
 from graphiqp.solver.status import Status

@@ -27,6 +27,7 @@ from graphiqp.solver.exact.linalg import (
     combine,
     identity,
     kernel,
+    opposite,
     products,
     solve,
     transpose,
@@ -60,7 +61,7 @@ class _Cone:
         self.rows = [(a, b) for a, b in zip(lp.forms, lp.upper, strict=True) if b is not None]
         for a, b in zip(lp.forms, lp.lower, strict=True):
             if b is not None:
-                self.rows.append((tuple(-entry for entry in a), -b))
+                self.rows.append((opposite(a), -b))
         normals = [goal.c, *(a for a, _ in self.rows)]
         boxed = None not in (*lp.lower[:n], *lp.upper[:n])
         self.inward = (0,) * n if boxed else cone_interior(normals, n, goal.budget)

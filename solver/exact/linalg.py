@@ -3,10 +3,10 @@
 A matrix without rows does not know its width, so functions that need it take `n`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from flint import fmpz_mat
 
@@ -23,6 +23,7 @@ from graphiqp.solver.rationals import (
 Rows = Sequence[Sequence[Number]]
 IntRows = Sequence[Sequence[int]]
 
+_N = TypeVar("_N", int, Number)
 _FLINT_SIZE = 24  # from here on a product repays the conversion
 
 
@@ -191,6 +192,15 @@ def negative_direction(Q: Rows) -> IntVector | None:
 def combine(s: int, u: Sequence[int], t: int, v: Sequence[int]) -> IntVector:
     """su + tv."""
     return tuple([s * a + t * b for a, b in zip(u, v, strict=True)])
+
+
+def opposite(v: Iterable[_N]) -> tuple[_N, ...]:
+    return tuple([-entry for entry in v])
+
+
+def oriented(v: IntVector) -> IntVector:
+    """Of v and its opposite, the one whose first nonzero entry is positive."""
+    return v if next(filter(None, v)) > 0 else opposite(v)
 
 
 def _whole_matrix(Q: Rows) -> list[list[int]]:

@@ -16,7 +16,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Self
 
 from graphiqp.solver.budget import Budget
-from graphiqp.solver.exact.linalg import from_flint, identity, ratio, to_flint
+from graphiqp.solver.exact.linalg import from_flint, identity, opposite, ratio, to_flint
 from graphiqp.solver.rationals import IntVector, Number, Vector, dot, primitive
 from graphiqp.solver.status import Status
 
@@ -66,11 +66,8 @@ class Simplex:
         """Require low <= a'x <= high. A form met before, or its negative, gets no second row."""
         key = tuple(a)
         if key not in self.forms:
-            opposite = self.forms.get(tuple([-entry for entry in key]))
-            if opposite is not None:
-                self.tighten(
-                    opposite, None if high is None else -high, None if low is None else -low
-                )
+            if (twin := self.forms.get(opposite(key))) is not None:
+                self.tighten(twin, None if high is None else -high, None if low is None else -low)
                 return
             self._rows[len(self.lower)] = self._express(key)
             self.forms = {**self.forms, key: len(self.lower)}
@@ -99,14 +96,14 @@ class Simplex:
         """The upper bound that was set on a'x, if any. The other bounds may imply a lower one."""
         if a in self.forms:
             return self.upper[self.forms[a]]
-        opposite = self.forms.get(tuple([-entry for entry in a]))
-        low = None if opposite is None else self.lower[opposite]
+        twin = self.forms.get(opposite(a))
+        low = None if twin is None else self.lower[twin]
         return None if low is None else -low
 
     def extent(self, a: Sequence[int], budget: Budget) -> tuple[Number | None, Number | None]:
         """The least and greatest a'x on a nonempty region, or `None`. Replaces the objective."""
         low = self.value() if self.minimize(a, budget) is Status.OPTIMAL else None
-        bounded = self.minimize([-entry for entry in a], budget) is Status.OPTIMAL
+        bounded = self.minimize(opposite(a), budget) is Status.OPTIMAL
         return low, -self.value() if bounded else None
 
     def minimize(self, c: Sequence[int], budget: Budget) -> Status:

@@ -13,6 +13,7 @@ from functools import cached_property
 
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.exact.linalg import combine
+from graphiqp.solver.exact.linalg import opposite as opposite
 from graphiqp.solver.rationals import IntMatrix, IntVector, dot
 
 
@@ -21,10 +22,6 @@ def blend(a: int, u: Sequence[int], b: int, v: Sequence[int]) -> IntVector:
     total = combine(a, u, b, v)
     divisor = math.gcd(*total)
     return total if divisor <= 1 else tuple([x // divisor for x in total])
-
-
-def opposite(v: Sequence[int]) -> IntVector:
-    return tuple([-x for x in v])
 
 
 def slide(v: IntVector, row: Sequence[int], line: IntVector) -> IntVector:

@@ -22,9 +22,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from graphiqp.solver.budget import Budget, Stopped
-from graphiqp.solver.exact.linalg import is_positive_definite
+from graphiqp.solver.exact.linalg import is_positive_definite, opposite
 from graphiqp.solver.rationals import IntMatrix, IntVector, dot, form, primitive
-from graphiqp.solver.recession.cone import Cone, blend, opposite, slide
+from graphiqp.solver.recession.cone import Cone, blend, slide
 from graphiqp.solver.tree import Incumbent, Tree
 
 FlatTest = Callable[[IntVector, Budget], object]

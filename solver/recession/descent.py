@@ -7,9 +7,9 @@ Every r is an exact combination of vectors of the cone, and failure proves nothi
 from fractions import Fraction
 
 from graphiqp.solver.budget import Budget
-from graphiqp.solver.exact.linalg import identity
+from graphiqp.solver.exact.linalg import identity, opposite
 from graphiqp.solver.rationals import IntMatrix, IntVector, dot, form
-from graphiqp.solver.recession.cone import blend, opposite
+from graphiqp.solver.recession.cone import blend
 from graphiqp.solver.recession.wedge import Wedge
 
 _STEPS_PER_VARIABLE = 2

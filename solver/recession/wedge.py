@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from graphiqp.solver.budget import Budget
-from graphiqp.solver.exact.linalg import kernel, products, rank
+from graphiqp.solver.exact.linalg import kernel, opposite, products, rank
 from graphiqp.solver.exact.lp import cone_interior, minimize_linear
 from graphiqp.solver.rationals import IntMatrix, IntVector, Number, dot, primitive
-from graphiqp.solver.recession.cone import opposite
 
 
 @dataclass(frozen=True)

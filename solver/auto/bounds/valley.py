@@ -35,7 +35,7 @@ from graphiqp.solver.auto.regions.frame import Frame
 from graphiqp.solver.auto.regions.region import Empty, Objective, Region, Row, log2
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.exact.definite import curvature_sign
-from graphiqp.solver.exact.linalg import from_flint, to_flint
+from graphiqp.solver.exact.linalg import from_flint, oriented, to_flint
 from graphiqp.solver.rationals import Number, dot
 
 _MAX_DIMENSION = 24  # beyond it, one exact reduction could outlast a time limit
@@ -129,9 +129,7 @@ def _ellipsoid_rows(
     G = to_flint(below.Q, region.n)
     basis = to_flint(short_basis(G), region.n)
     top, bottom = (basis * G * basis.transpose()).inv().numer_denom()
-    for k, a in enumerate(from_flint(basis.transpose().inv().numer_denom()[0])):
-        if next(filter(None, a)) < 0:
-            a = tuple(-entry for entry in a)
+    for k, a in enumerate(map(oriented, from_flint(basis.transpose().inv().numer_denom()[0]))):
         square = Fraction(room * int(top[k, k]), int(bottom))
         step = Fraction(2) ** (math.floor(log2(square) / 2) - _RANGE_BITS)
         reach, middle = math.isqrt(square // step**2) + 1, dot(a, point.x) // step

@@ -14,7 +14,7 @@ from graphiqp.solver.auto.lattice.ellipsoid import Ellipsoid
 from graphiqp.solver.auto.regions.frame import Frame
 from graphiqp.solver.auto.regions.region import Empty, Region, log2, over_one_denominator, quotient
 from graphiqp.solver.auto.regions.scaling import ScaledRegion
-from graphiqp.solver.exact.linalg import rank
+from graphiqp.solver.exact.linalg import opposite, rank
 from graphiqp.solver.jit import Array
 from graphiqp.solver.rationals import IntMatrix, IntVector, Number, dot
 
@@ -79,7 +79,7 @@ def _variable_split(region: Region, frame: Frame, x: Sequence[Number]) -> list[R
 def _around(region: Region, a: IntVector, low: int, high: int, x: Sequence[Number]) -> list[Region]:
     """Split the integer form `a`, whose range is known, at its value at `x`."""
     if next(filter(None, a)) < 0:
-        a, low, high = tuple(-entry for entry in a), -high, -low
+        a, low, high = opposite(a), -high, -low
     region, index = region.with_form(a, low, high)
     row = region.rows[index]
     top, bottom = over_one_denominator(x)

@@ -15,12 +15,12 @@ from graphiqp.solver.auto.narrow.admm import Relaxation
 from graphiqp.solver.auto.narrow.box import Grid, on_grid
 from graphiqp.solver.auto.narrow.cuts import KERNELS
 from graphiqp.solver.auto.proofs.cases import Case
-from graphiqp.solver.auto.proofs.charts import images, matrix, negative
+from graphiqp.solver.auto.proofs.charts import images, matrix
 from graphiqp.solver.auto.proofs.ledger import Bound
 from graphiqp.solver.auto.proofs.products import Product, free_minimum, planes, product, total
 from graphiqp.solver.auto.regions.region import Empty
 from graphiqp.solver.budget import Budget
-from graphiqp.solver.exact.linalg import identity
+from graphiqp.solver.exact.linalg import identity, opposite
 from graphiqp.solver.rationals import IntVector, Number
 from graphiqp.solver.sparse import SparseProgram
 
@@ -62,8 +62,8 @@ class Binary:
             objective.c,
             tuple((_sparse(a), int(end.top)) for a, end in ends.items() if a.count(0) < n - 1),
             (),
-            tuple(-ends[negative(a)].top for a in units),
-            tuple(1 - ends[negative(a)].top for a in units),  # a fixed variable keeps its column
+            tuple(-ends[opposite(a)].top for a in units),
+            tuple(1 - ends[opposite(a)].top for a in units),  # a fixed variable keeps its column
             (True,) * n,
         )
         with contextlib.suppress(Empty):
@@ -119,7 +119,7 @@ class Binary:
         for j, y in zip(variables, squares.tolist(), strict=True):
             if weight := _rounded(y):
                 a = self._units[j]
-                products.append(product(first, weight * unit, a, negative(a)))
+                products.append(product(first, weight * unit, a, opposite(a)))
             elif weight := _rounded(-y):
                 products.append(planes(first, weight * unit, self._units[j], self._grid.origin[j]))
         embedding = case.chart.embedding
@@ -153,7 +153,7 @@ class Binary:
         if literal == 1:
             return [product(first, weight, a, None)]
         axis = self._units[box.variables[abs(literal) - 2]]
-        return [product(first, weight, a, negative(axis) if literal > 0 else axis)]
+        return [product(first, weight, a, opposite(axis) if literal > 0 else axis)]
 
 
 def _sparse(a: IntVector) -> dict[int, int]:

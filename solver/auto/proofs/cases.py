@@ -7,11 +7,11 @@ from fractions import Fraction
 from typing import NamedTuple, Self
 
 from graphiqp.solver.auto.narrow.admm import Start
-from graphiqp.solver.auto.proofs.charts import Chart, Halfspace, images, matrix, negative
+from graphiqp.solver.auto.proofs.charts import Chart, Halfspace, images, matrix
 from graphiqp.solver.auto.proofs.ledger import Cutoff, Ledger, Term
 from graphiqp.solver.auto.regions.region import Objective, Region, Row, Wall, log2
 from graphiqp.solver.budget import Budget
-from graphiqp.solver.exact.linalg import identity, rank
+from graphiqp.solver.exact.linalg import identity, opposite, oriented, rank
 from graphiqp.solver.rationals import IntVector, Number, tidy
 
 _KEPT_BITS = 20  # of a continuous range's width, when a derived end is rounded outwards
@@ -32,7 +32,7 @@ class End(NamedTuple):
 
 
 class Case:
-    """`ends` holds an upper end for primitive forms; the lower one is that of the negative form.
+    """`ends` holds an upper end for primitive forms; the lower one is that of the opposite form.
 
     `hints` are the ends that held the last stationary point, and `streak` counts the steps since
     the last equation; `local` says that a stationary point may be minimal, and `start` warms up
@@ -58,7 +58,7 @@ class Case:
             self._take(Halfspace(a, rounded, scale), fact, strict=False)
 
     def width(self, a: IntVector) -> Number | None:
-        ends = self.ends.get(a), self.ends.get(negative(a))
+        ends = self.ends.get(a), self.ends.get(opposite(a))
         return ends[0].top + ends[1].top if ends[0] and ends[1] else None
 
     def forms(self) -> list[IntVector]:
@@ -79,8 +79,8 @@ class Case:
 
     def worth(self, a: IntVector, top: Number) -> Number | None:
         """A short number from `top` on, if that end would be much better than the one known."""
-        opposite, whole = self.ends.get(negative(a)), self.chart.is_whole(a)
-        width = None if opposite is None else (math.floor(top) if whole else top) + opposite.top
+        other, whole = self.ends.get(opposite(a)), self.chart.is_whole(a)
+        width = None if other is None else (math.floor(top) if whole else top) + other.top
         if width is not None and width <= 0:
             return top
         if not whole:
@@ -96,15 +96,15 @@ class Case:
 
         Returns true if the first was the whole case.
         """
-        whole, opposite = self.chart.is_whole(a), self.ends.get(negative(a))
+        whole, other = self.chart.is_whole(a), self.ends.get(opposite(a))
         top = math.floor(top) if whole else top
         if a in self.ends and self.ends[a].top <= top:
             yield self
             return True
-        if not opposite or (-opposite.top, opposite.strict) <= (top, False):
+        if not other or (-other.top, other.strict) <= (top, False):
             fact, below = self.ledger.split(self.chart.form(a, top)), self.copy()
             below.ends[a] = End(top, fact)
-            self.ends[negative(a)] = End(-top - whole, fact, 1, not whole)
+            self.ends[opposite(a)] = End(-top - whole, fact, 1, not whole)
             yield below
         return False
 
@@ -113,11 +113,11 @@ class Case:
         n = self.chart.n
         while a := next((a for a in self.ends if self.width(a) == 0), None):
             budget.check()
-            end, opposite = self.ends[a], self.ends[negative(a)]
-            self.ledger.note("equate", end.fact, [opposite.times(end.scale)])
+            end, other = self.ends[a], self.ends[opposite(a)]
+            self.ledger.note("equate", end.fact, [other.times(end.scale)])
             self.chart, change = self.chart.on_plane(a, end.top)
             old, self.ends, self.streak = self.ends, {}, 0
-            forms = matrix([(*negative(a), end.top) for a, end in old.items()], len(a) + 1)
+            forms = matrix([(*opposite(a), end.top) for a, end in old.items()], len(a) + 1)
             moved = dict(zip(old, images(forms, change), strict=True))
             self.hints = [moved[a].a for a in self.hints if a in moved]
             for image, end in zip(moved.values(), old.values(), strict=True):
@@ -132,7 +132,7 @@ class Case:
         ranks = {a: rank for rank, a in enumerate(self.hints, 1)}
         rows = []
         for a in forms:
-            above, below = self.ends.get(a), self.ends.get(minus := negative(a))
+            above, below = self.ends.get(a), self.ends.get(minus := opposite(a))
             high = above.top if above else far + max(0, math.ceil(-below.top) if below else 0)
             low = -below.top if below else min(0, math.floor(high)) - far
             hint = ranks.get(a, 0) - ranks.get(minus, 0)
@@ -149,7 +149,7 @@ class Case:
                 walls[a] = min(wall, walls.get(a, wall))
         region, rows = self.region(self.chart.objective), []
         for row in region.rows:
-            floor = walls.get(negative(row.a))
+            floor = walls.get(opposite(row.a))
             floor = floor and floor._replace(level=-floor.level)
             rows.append(row._replace(floor=floor, ceiling=walls.get(row.a)))
         return region.with_rows(rows)
@@ -168,14 +168,10 @@ class Case:
 
     def _put(self, a: IntVector, end: End) -> None:
         self.ends[a] = end
-        if (opposite := self.ends.get(negative(a))) and end.top + opposite.top < 0:
-            self.ledger.refute([end.times(1), opposite.times(1)])
-
-
-def oriented(a: IntVector) -> IntVector:
-    return a if next(filter(None, a)) > 0 else negative(a)
+        if (other := self.ends.get(opposite(a))) and end.top + other.top < 0:
+            self.ledger.refute([end.times(1), other.times(1)])
 
 
 def side_of(row: Row, side: Number) -> IntVector:
     """The form whose upper end is the row's high end, or for a negative side its low one."""
-    return row.a if side > 0 else negative(row.a)
+    return row.a if side > 0 else opposite(row.a)

@@ -15,7 +15,7 @@ from flint import fmpq_mat
 
 from graphiqp.solver.auto.bounds.active_set import to_number, to_rational
 from graphiqp.solver.auto.regions.region import Objective, over_one_denominator
-from graphiqp.solver.exact.linalg import combine, from_flint, identity, ratio
+from graphiqp.solver.exact.linalg import combine, from_flint, identity, opposite, ratio
 from graphiqp.solver.problem import IQP
 from graphiqp.solver.rationals import IntMatrix, IntVector, Number, Vector, dot
 
@@ -59,18 +59,14 @@ def objective_of(square: Any) -> Objective:
 def stated_rows(problem: IQP) -> Iterable[Vector]:
     """Forms in (x, 1) that are nonnegative where x is feasible, in the checker's order."""
     for a, side in zip(problem.A, problem.b, strict=True):
-        yield (*negative(a), side)
+        yield (*opposite(a), side)
     for a, side in zip(problem.A_eq, problem.b_eq, strict=True):
-        yield from ((*negative(a), side), (*a, -side))
+        yield from ((*opposite(a), side), (*a, -side))
     for unit, low, high in zip(identity(len(problem.c)), problem.lower, problem.upper, strict=True):
         if low is not None:
             yield (*unit, -low)
         if high is not None:
-            yield (*negative(unit), high)
-
-
-def negative(a: Sequence[Any]) -> tuple[Any, ...]:
-    return tuple([-entry for entry in a])
+            yield (*opposite(unit), high)
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import combinations
 
-from graphiqp.solver.auto.proofs.cases import Case, oriented
-from graphiqp.solver.auto.proofs.charts import negative
+from graphiqp.solver.auto.proofs.cases import Case
 from graphiqp.solver.auto.proofs.linear import missing_ends, tighten
 from graphiqp.solver.auto.proofs.minorants import Gap, Minorant, minimised
 from graphiqp.solver.auto.proofs.products import Product, convexified, product
@@ -18,6 +17,8 @@ from graphiqp.solver.exact.linalg import (
     identity,
     independent_rows,
     inverse,
+    opposite,
+    oriented,
     rank,
     restrict,
     transpose,
@@ -56,7 +57,7 @@ def _cross_products(case: Case) -> list[Product]:
     assert inverted
     Q, products = restrict(objective.Q, transpose(inverted[0], n)), []
     for (i, a), (j, b) in combinations(enumerate(basis), 2):
-        side = a if Q[i][j] > 0 else negative(a)
+        side = a if Q[i][j] > 0 else opposite(a)
         if Q[i][j] and side in case.ends and b in case.ends:
             weight = Fraction(2 * abs(Q[i][j]), inverted[1] ** 2) * objective.unit
             products.append(product(case, weight, side, b))

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from graphiqp.solver.auto.proofs.cases import Case
-from graphiqp.solver.auto.proofs.charts import negative
 from graphiqp.solver.auto.proofs.ledger import Term
 from graphiqp.solver.budget import Budget
+from graphiqp.solver.exact.linalg import opposite
 from graphiqp.solver.exact.simplex import Simplex
 from graphiqp.solver.rationals import IntVector, Number, denominator
 from graphiqp.solver.status import Status
@@ -25,7 +25,7 @@ class Polyhedron:
 
     def greatest(self, a: Sequence[int]) -> tuple[Number, list[Term]] | None:
         """The maximum of a'z, and the terms that sum to it less a'z; `None` if there is none."""
-        status = self._lp.minimize(negative(a), self._budget)
+        status = self._lp.minimize(opposite(a), self._budget)
         if status is Status.INFEASIBLE:
             refute_if_empty(self._case, self._budget)
         if status is not Status.OPTIMAL:
@@ -33,7 +33,7 @@ class Polyhedron:
         forms, (top, bottom), terms = list(self._lp.forms), self._lp.quotient(), []
         for form, _, cost in self._lp.reduced_costs():
             if cost:
-                held = (negative(forms[form]) if cost > 0 else forms[form])[: self._case.chart.n]
+                held = (opposite(forms[form]) if cost > 0 else forms[form])[: self._case.chart.n]
                 terms.append(self._ends[held].times(Fraction(abs(cost), bottom)))
         return Fraction(-top, bottom * self._scale), terms
 
@@ -55,4 +55,4 @@ def tighten(case: Case, forms: Iterable[IntVector], budget: Budget) -> None:
 
 
 def missing_ends(case: Case) -> list[IntVector]:
-    return [negative(a) for a in case.ends if negative(a) not in case.ends]
+    return [opposite(a) for a in case.ends if opposite(a) not in case.ends]

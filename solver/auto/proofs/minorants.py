@@ -18,13 +18,13 @@ from graphiqp.solver.auto.bounds.active_set import Stationary
 from graphiqp.solver.auto.bounds.stationary import stationary_point
 from graphiqp.solver.auto.lattice.ellipsoid import short_basis
 from graphiqp.solver.auto.proofs.cases import Case, side_of
-from graphiqp.solver.auto.proofs.charts import negative, objective_of
+from graphiqp.solver.auto.proofs.charts import objective_of
 from graphiqp.solver.auto.proofs.ledger import Bound
 from graphiqp.solver.auto.proofs.linear import refute_if_empty
 from graphiqp.solver.auto.proofs.products import Product, total
 from graphiqp.solver.auto.regions.region import Empty, Region, log2
 from graphiqp.solver.budget import Budget
-from graphiqp.solver.exact.linalg import from_flint, identity, solve, to_flint
+from graphiqp.solver.exact.linalg import from_flint, identity, opposite, solve, to_flint
 from graphiqp.solver.rationals import IntVector, Number, dot
 
 _FAR_BITS = 64
@@ -82,13 +82,13 @@ class Gap:
         """m_i s_i is at most the gap."""
         multipliers = self._below.multipliers
         for a, m in multipliers.items():
-            top = self._case.worth(negative(a), Fraction(self.room) / m - self._ends[a].top)
+            top = self._case.worth(opposite(a), Fraction(self.room) / m - self._ends[a].top)
             if top is not None:
                 others = [
                     self._ends[b].times(Fraction(w) / m) for b, w in multipliers.items() if b != a
                 ]
                 reason = (1 / Fraction(m), self._fact(with_slacks=False), 0)
-                self._case.derive(negative(a), top, [reason, *others])
+                self._case.derive(opposite(a), top, [reason, *others])
 
     def reaches(self, forms: Iterable[IntVector]) -> dict[IntVector, Number]:
         """For each form that has one, a bound on |a'(z - p)|. Its square is room * a'G^-1 a."""
@@ -120,7 +120,7 @@ class Gap:
     def confine_forms(self, reaches: dict[IntVector, Number]) -> None:
         """r - a'd is at least r / (2 room) times room - d'Gd, for the reach r and any d."""
         for form, reach in reaches.items():
-            for a in (form, negative(form)):
+            for a in (form, opposite(form)):
                 if (top := self._case.worth(a, dot(a, self._below.point.x) + reach)) is not None:
                     weight = Fraction(reach) / (2 * self.room)
                     self._case.derive(a, top, [(weight, self._fact(with_slacks=True), 0)])

@@ -6,19 +6,19 @@ from fractions import Fraction
 
 from graphiqp.solver.auto.branching.moves import Move
 from graphiqp.solver.auto.proofs.cases import Case, side_of
-from graphiqp.solver.auto.proofs.charts import halfspace, images, matrix, negative
+from graphiqp.solver.auto.proofs.charts import halfspace, images, matrix
 from graphiqp.solver.auto.proofs.linear import Polyhedron, refute_if_empty
 from graphiqp.solver.auto.regions.frame import Frame
 from graphiqp.solver.auto.regions.region import Region, over_one_denominator
 from graphiqp.solver.budget import Budget
-from graphiqp.solver.exact.linalg import identity, ratio
+from graphiqp.solver.exact.linalg import identity, opposite, ratio
 from graphiqp.solver.rationals import dot, primitive
 
 
 def allow_moves(case: Case, budget: Budget) -> None:
     """Show that the case, which must be the first and be enclosed, lies in a cube."""
     n, polyhedron = case.chart.embedding.nrows() - 1, Polyhedron(case, budget)
-    sides = [side for unit in identity(n + 1)[:n] for side in (unit, negative(unit))]
+    sides = [side for unit in identity(n + 1)[:n] for side in (unit, opposite(unit))]
     radius, reasons = 0, []
     for a, top, scale in images(matrix(sides, n + 1), case.chart.embedding):
         found = polyhedron.greatest(a)

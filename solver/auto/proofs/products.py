@@ -12,12 +12,12 @@ from flint import fmpq_mat
 from graphiqp.solver.auto.bounds.active_set import to_number
 from graphiqp.solver.auto.bounds.relaxation import Relaxation, neighbouring_planes
 from graphiqp.solver.auto.proofs.cases import Case, End, side_of
-from graphiqp.solver.auto.proofs.charts import negative, objective_of
+from graphiqp.solver.auto.proofs.charts import objective_of
 from graphiqp.solver.auto.proofs.ledger import Term
 from graphiqp.solver.auto.regions.region import log2, over_one_denominator
 from graphiqp.solver.auto.regions.scaling import ScaledRegion
 from graphiqp.solver.exact.definite import curvature_sign
-from graphiqp.solver.exact.linalg import to_flint
+from graphiqp.solver.exact.linalg import opposite, to_flint
 from graphiqp.solver.rationals import IntVector, Number, Vector, tidy
 
 _WEIGHT_BITS = 32
@@ -39,7 +39,7 @@ def product(case: Case, weight: Number, a: IntVector, b: IntVector | None) -> Pr
     left, right = case.ends[a], case.ends[b] if b else End(1, 0)
     term = (tidy(Fraction(weight) / (left.scale * right.scale)), left.fact, right.fact)
     return Product(
-        term, weight, (*negative(a), left.top), (*negative(b or (0,) * len(a)), right.top)
+        term, weight, (*opposite(a), left.top), (*opposite(b or (0,) * len(a)), right.top)
     )
 
 
@@ -92,7 +92,7 @@ def convexified(
     def ranges(doublings: int) -> list[Product]:
         power = faintest - _FAINT_BITS + doublings
         return [
-            product(case, Fraction(2) ** (power - 2 * w), a, negative(a)) for a, w in widths.items()
+            product(case, Fraction(2) ** (power - 2 * w), a, opposite(a)) for a, w in widths.items()
         ]
 
     rest = _quadratic_part(case.chart.square - total(products, case.chart.n))

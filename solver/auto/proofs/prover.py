@@ -22,7 +22,6 @@ from graphiqp.solver.auto.lattice.points import is_integral
 from graphiqp.solver.auto.proofs import enclosure, moves
 from graphiqp.solver.auto.proofs.binary import MANY, Binary
 from graphiqp.solver.auto.proofs.cases import Case, side_of
-from graphiqp.solver.auto.proofs.charts import negative
 from graphiqp.solver.auto.proofs.ledger import Bound, Cutoff, Ledger, Refuted
 from graphiqp.solver.auto.proofs.linear import missing_ends, refute_if_empty, tighten
 from graphiqp.solver.auto.proofs.minorants import Gap, Minorant, minimised
@@ -38,7 +37,7 @@ from graphiqp.solver.auto.regions.frame import Frame, frame_of
 from graphiqp.solver.auto.regions.region import Empty, Region, log2
 from graphiqp.solver.auto.regions.scaling import ScaledRegion
 from graphiqp.solver.budget import Budget
-from graphiqp.solver.exact.linalg import identity, independent_rows
+from graphiqp.solver.exact.linalg import identity, independent_rows, opposite
 from graphiqp.solver.rationals import IntVector, Number, Vector, dot
 from graphiqp.solver.threads import single_threaded
 from graphiqp.solver.tree import Incumbent
@@ -190,7 +189,7 @@ class Prover:
         for i, multiplier in point.multipliers.items():
             row = region.rows[i]
             taken = abs(Fraction(multiplier)) * (1 - share) * region.objective.unit
-            products.append(product(case, shortened(taken / row.width), row.a, negative(row.a)))
+            products.append(product(case, shortened(taken / row.width), row.a, opposite(row.a)))
         case.hints = [side_of(region.rows[i], side) for i, side in point.tight]
         return minimised(case, products, self.budget)
 
