@@ -50,9 +50,14 @@ def lll_gram(G: IntRows) -> IntMatrix:
     """A basis of the integer points, as rows, that is LLL-reduced in the norm y'Gy."""
     if not is_positive_definite(G):  # flint would abort the process
         raise ValueError("lattice reduction needs a positive definite form")
-    if len(G) < 2:
-        return identity(len(G))
-    return from_flint(fmpz_mat(list(G)).lll(transform=True, rep="gram", gram="exact")[1])
+    return short_basis(fmpz_mat(list(G)))
+
+
+def short_basis(gram: Any) -> IntMatrix:
+    """The same for a flint matrix that is known to be positive definite."""
+    if gram.nrows() < 2:
+        return identity(gram.nrows())
+    return from_flint(gram.lll(transform=True, rep="gram", gram="exact")[1])
 
 
 def split(A: Rows, n: int, budget: Budget | None = None) -> tuple[IntMatrix, IntMatrix]:

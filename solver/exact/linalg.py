@@ -8,7 +8,7 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
-from flint import fmpz_mat
+from flint import fmpq, fmpz_mat
 
 from graphiqp.solver.rationals import (
     IntMatrix,
@@ -60,6 +60,14 @@ def to_flint(A: IntRows, n: int) -> Any:
 
 def from_flint(matrix: Any) -> IntMatrix:
     return tuple(tuple(map(int, row)) for row in matrix.tolist())
+
+
+def to_rational(number: Number) -> Any:
+    return fmpq(number.numerator, number.denominator)
+
+
+def to_number(rational: Any) -> Number:
+    return ratio(int(rational.p), int(rational.q))
 
 
 def whole_rows(A: Rows) -> list[Sequence[int]]:

@@ -7,7 +7,7 @@ from flint import fmpq, fmpq_mat, fmpz_mat
 
 from graphiqp.solver.auto.regions.region import Region, log2
 from graphiqp.solver.budget import Budget
-from graphiqp.solver.exact.linalg import ratio, to_flint
+from graphiqp.solver.exact.linalg import to_flint, to_number, to_rational
 from graphiqp.solver.rationals import Number, Vector
 
 Rational = Any  # flint's
@@ -25,14 +25,6 @@ class Stationary(NamedTuple):
     value: Number
     multipliers: dict[int, Number]
     tight: list[tuple[int, int]]
-
-
-def to_rational(number: Number) -> Rational:
-    return fmpq(number.numerator, number.denominator)
-
-
-def to_number(rational: Rational) -> Number:
-    return ratio(int(rational.p), int(rational.q))
 
 
 class HeldRows:

@@ -13,17 +13,17 @@ from dataclasses import replace
 
 from flint import fmpq
 
-from graphiqp.solver.auto.bounds.active_set import (
-    HeldRows,
-    Rational,
-    State,
-    Stationary,
+from graphiqp.solver.auto.bounds.active_set import HeldRows, Rational, State, Stationary
+from graphiqp.solver.auto.regions.region import Empty, Objective, Region, log2
+from graphiqp.solver.budget import Budget
+from graphiqp.solver.exact.linalg import (
+    identity,
+    independent_rows,
+    kernel,
+    products,
     to_number,
     to_rational,
 )
-from graphiqp.solver.auto.regions.region import Empty, Objective, Region, log2
-from graphiqp.solver.budget import Budget
-from graphiqp.solver.exact.linalg import identity, independent_rows, kernel, products
 from graphiqp.solver.rationals import Vector
 
 _CONVEX_STEPS = 50  # per row; far beyond need, as Bland's rule takes over after a tenth of them

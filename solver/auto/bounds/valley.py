@@ -29,12 +29,12 @@ from graphiqp.solver.auto.bounds.active_set import Stationary
 from graphiqp.solver.auto.bounds.minimality import confined
 from graphiqp.solver.auto.bounds.relaxation import Product
 from graphiqp.solver.auto.bounds.stationary import stationary_point
-from graphiqp.solver.auto.lattice.ellipsoid import short_basis
 from graphiqp.solver.auto.regions.elimination import merged
 from graphiqp.solver.auto.regions.frame import Frame
 from graphiqp.solver.auto.regions.region import Empty, Objective, Region, Row, log2
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.exact.definite import curvature_sign
+from graphiqp.solver.exact.lattice import short_basis
 from graphiqp.solver.exact.linalg import from_flint, oriented, to_flint
 from graphiqp.solver.rationals import Number, dot
 

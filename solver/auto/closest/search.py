@@ -16,12 +16,13 @@ from flint import fmpz_mat
 
 from graphiqp.solver.auto.closest.blocks import KERNELS, block_reduced, start_walk
 from graphiqp.solver.auto.closest.kernels import ENDED, FOUND
-from graphiqp.solver.auto.lattice.ellipsoid import MAX_DIMENSION, Ellipsoid, reduced, short_basis
+from graphiqp.solver.auto.lattice.ellipsoid import MAX_DIMENSION, Ellipsoid, reduced
 from graphiqp.solver.auto.lattice.enumeration import log_effort
 from graphiqp.solver.auto.regions.frame import exact_array
 from graphiqp.solver.auto.regions.region import Empty, quotient
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.exact.definite import curvature_sign
+from graphiqp.solver.exact.lattice import short_basis
 from graphiqp.solver.exact.linalg import from_flint
 from graphiqp.solver.jit import Array
 from graphiqp.solver.portfolio import Part, Steps
@@ -76,7 +77,7 @@ def steps(program: SparseProgram, part: Part[Vector], budget: Budget) -> Steps:
 
 class _Search:
     def __init__(self, program: SparseProgram, gram: Any, part: Part[Vector]) -> None:
-        self.program, self.part, self.basis = program, part, fmpz_mat(short_basis(gram))
+        self.program, self.part, self.basis = program, part, fmpz_mat(list(short_basis(gram)))
         rows = [[*row, c] for row, c in zip((2 * gram).tolist(), program.c, strict=True)]
         self._form = fmpz_mat([*rows, [*program.c, 0]])
 

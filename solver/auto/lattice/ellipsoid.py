@@ -26,6 +26,7 @@ from graphiqp.solver.auto.regions.region import (
 )
 from graphiqp.solver.errors import certify
 from graphiqp.solver.exact.definite import curvature_sign
+from graphiqp.solver.exact.lattice import short_basis
 from graphiqp.solver.exact.linalg import from_flint, identity, to_flint
 from graphiqp.solver.jit import Array
 from graphiqp.solver.rationals import IntMatrix, IntVector, Number, dot
@@ -183,13 +184,6 @@ def reduced(form: Any, p: int, scale: int, basis: Sequence[IntVector] = ()) -> E
         np.maximum(np.sqrt(squares), MIN_RADIUS),
         depth / scale if scale and depth else None,
     )
-
-
-def short_basis(gram: Any) -> list[IntVector]:
-    """An LLL-reduced basis, as rows, for a positive definite flint matrix."""
-    if gram.nrows() == 1:
-        return [(1,)]
-    return list(from_flint(gram.lll(transform=True, rep="gram", gram="exact")[1]))
 
 
 def _nearest_plane(upper: Array) -> list[int]:

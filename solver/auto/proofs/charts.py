@@ -13,9 +13,16 @@ from typing import Any, NamedTuple, Self
 
 from flint import fmpq_mat
 
-from graphiqp.solver.auto.bounds.active_set import to_number, to_rational
 from graphiqp.solver.auto.regions.region import Objective, over_one_denominator
-from graphiqp.solver.exact.linalg import combine, from_flint, identity, opposite, ratio
+from graphiqp.solver.exact.linalg import (
+    combine,
+    from_flint,
+    identity,
+    opposite,
+    ratio,
+    to_number,
+    to_rational,
+)
 from graphiqp.solver.problem import IQP
 from graphiqp.solver.rationals import IntMatrix, IntVector, Number, Vector, dot
 

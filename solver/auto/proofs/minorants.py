@@ -16,7 +16,6 @@ from typing import NamedTuple
 
 from graphiqp.solver.auto.bounds.active_set import Stationary
 from graphiqp.solver.auto.bounds.stationary import stationary_point
-from graphiqp.solver.auto.lattice.ellipsoid import short_basis
 from graphiqp.solver.auto.proofs.cases import Case, side_of
 from graphiqp.solver.auto.proofs.charts import objective_of
 from graphiqp.solver.auto.proofs.ledger import Bound
@@ -24,6 +23,7 @@ from graphiqp.solver.auto.proofs.linear import refute_if_empty
 from graphiqp.solver.auto.proofs.products import Product, total
 from graphiqp.solver.auto.regions.region import Empty, Region, log2
 from graphiqp.solver.budget import Budget
+from graphiqp.solver.exact.lattice import short_basis
 from graphiqp.solver.exact.linalg import from_flint, identity, opposite, solve, to_flint
 from graphiqp.solver.rationals import IntVector, Number, dot
 

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 from flint import fmpq_mat
 
-from graphiqp.solver.auto.bounds.active_set import to_number
 from graphiqp.solver.auto.bounds.relaxation import Relaxation, neighbouring_planes
 from graphiqp.solver.auto.proofs.cases import Case, End, side_of
 from graphiqp.solver.auto.proofs.charts import objective_of
@@ -17,7 +16,7 @@ from graphiqp.solver.auto.proofs.ledger import Term
 from graphiqp.solver.auto.regions.region import log2, over_one_denominator
 from graphiqp.solver.auto.regions.scaling import ScaledRegion
 from graphiqp.solver.exact.definite import curvature_sign
-from graphiqp.solver.exact.linalg import opposite, to_flint
+from graphiqp.solver.exact.linalg import opposite, to_flint, to_number
 from graphiqp.solver.rationals import IntVector, Number, Vector, tidy
 
 _WEIGHT_BITS = 32
