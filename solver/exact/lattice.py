@@ -88,7 +88,7 @@ def _rounded(matrix: Any) -> Any:
 
 
 def integer_solutions(
-    A: Rows, b: Sequence[Number], n: int, budget: Budget | None = None
+    A: Rows, b: Sequence[Number], n: int, budget: Budget
 ) -> tuple[IntVector, IntMatrix] | None:
     """A short integer solution of Ax = b and a reduced basis of the steps to all the others."""
     complement, inside = split(A, n, budget)
@@ -113,7 +113,7 @@ class MixedSolutions(NamedTuple):
 
 
 def mixed_solutions(
-    A: Rows, b: Sequence[Number], integer: Sequence[bool], budget: Budget | None = None
+    A: Rows, b: Sequence[Number], integer: Sequence[bool], budget: Budget
 ) -> MixedSolutions | None:
     """The solutions of Ax = b that are whole where `integer` says; `None` if there are none.
 
@@ -133,8 +133,7 @@ def mixed_solutions(
     continuous = [row[:q] for row in mixed]
 
     def completed(whole: IntVector, weight: int) -> Vector:
-        if budget:
-            budget.check()
+        budget.check()
         rest = solve(continuous, [weight * row[n] - dot(row[q:n], whole) for row in mixed], q)
         assert rest is not None  # the rows are independent
         x = (*rest, *whole)

@@ -16,14 +16,13 @@ from graphiqp.solver.recession.wedge import Wedge
 from graphiqp.solver.status import Status
 
 
-def classify(program: Program, budget: Budget, x: Vector | None = None) -> Outcome:
+def classify(program: Program, budget: Budget) -> Outcome:
     """INFEASIBLE; UNBOUNDED with a point and a ray; or OPTIMAL, meaning finite, with a point.
 
-    A feasible `x`, if one is known, saves looking for it. Raises `Stopped` at a limit.
+    Raises `Stopped` at a limit.
     """
     budget.check()
-    if x is None:
-        x = _feasible_point(program, budget)
+    x = _feasible_point(program, budget)
     if x is None:
         return Outcome(Status.INFEASIBLE)
     slopes = Slopes(program, x)

@@ -56,7 +56,7 @@ class Iterate(NamedTuple):
 
 
 class Progress(NamedTuple):
-    """The two objectives, each `None` while its side is not nearly feasible."""
+    """The two objectives. The primal one is `None` while Y is not nearly feasible."""
 
     Y: Array
     primal: float | None

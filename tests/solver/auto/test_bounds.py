@@ -14,9 +14,9 @@ from graphiqp.solver.auto.bounds import relaxation
 from graphiqp.solver.auto.bounds.minimality import confined, excess_share
 from graphiqp.solver.auto.bounds.stationary import local_minimum, stationary_point
 from graphiqp.solver.auto.branching.moves import Moves, pinned
-from graphiqp.solver.auto.heuristics.rounding import multiplier_cut
 from graphiqp.solver.auto.lattice.ellipsoid import enclosing
 from graphiqp.solver.auto.lattice.enumeration import best_point
+from graphiqp.solver.auto.lattice.points import multiplier_cut
 from graphiqp.solver.auto.presolve import first_region, variable_ranges
 from graphiqp.solver.auto.regions.frame import settled, squeezed
 from graphiqp.solver.auto.regions.region import Empty

@@ -64,7 +64,7 @@ def test_mixed_solutions_are_exactly_those_found_by_trial():
         integer = [rng.random() < 0.7 for _ in range(3)]
         A = matrix(rng, rng.randint(0, 2), 3, 3)
         b = matrix(rng, 1, len(A), 3)[0]
-        found = lattice.mixed_solutions(A, b, integer)
+        found = lattice.mixed_solutions(A, b, integer, Budget())
         units = [unit for unit, flag in zip(linalg.identity(3), integer, strict=True) if flag]
         for z in product(range(-2, 3), repeat=len(units)):
             if x := linalg.solve([*A, *units], [*b, *z], 3):
