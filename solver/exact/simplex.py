@@ -101,7 +101,7 @@ class Simplex:
         return None if low is None else -low
 
     def extent(self, a: Sequence[int], budget: Budget) -> tuple[Number | None, Number | None]:
-        """The least and greatest a'x on a nonempty region, or `None`. Replaces the objective."""
+        """The least and greatest a'x, each `None` if there is none. Replaces the objective."""
         low = self.value() if self.minimize(a, budget) is Status.OPTIMAL else None
         bounded = self.minimize(opposite(a), budget) is Status.OPTIMAL
         return low, -self.value() if bounded else None

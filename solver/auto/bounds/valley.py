@@ -98,12 +98,11 @@ def _sums(region: Region, groups: Sequence[Sequence[Product]]) -> tuple[list[Any
 
     def slack(index: int, side: int) -> list[int]:
         row = region.rows[index]
-        end = row.high if side > 0 else row.low
+        end = row.end(side)
         return [*(-side * end.denominator * entry for entry in row.a), side * end.numerator]
 
     def weight(product: Product) -> Fraction:
-        rows = [(region.rows[index], side) for index, side in product[1:]]
-        ends = [row.high if side > 0 else row.low for row, side in rows]
+        ends = [region.rows[index].end(side) for index, side in product[1:]]
         return Fraction(product.weight, ends[0].denominator * ends[1].denominator)
 
     smallest = min(log2(weight(product)) for group in groups for product in group)

@@ -39,6 +39,11 @@ class Blocker(NamedTuple):
     side: int
     need: Number
 
+    def level(self, row: Row) -> Number:
+        wall = row.wall(self.side)
+        assert wall
+        return wall.level
+
 
 class Move(NamedTuple):
     """y is edges * direction / divisor, or arbitrarily short if `divisor` is 0.
@@ -123,10 +128,9 @@ class Moves:
         for i, rate in enumerate(self.frame.table @ direction):
             row, need = self.region.rows[i], ratio(abs(rate), divisor) if divisor else 0
             for side in (sign if rate > 0 else -sign for sign in signs if rate):
-                wall = row.ceiling if side > 0 else row.floor
-                if wall is None:
+                if (wall := row.wall(side)) is None:
                     continue
-                slack = side * (wall.level - (row.high if side > 0 else row.low))
+                slack = side * (wall.level - row.end(side))
                 if slack < need or not (slack or divisor or wall.loose):
                     if 2 * (need - slack - row.whole) > row.width:
                         return None
@@ -168,19 +172,13 @@ def _row(a: Sequence[int], middle: int, room: Number, integers: int) -> Row:
     return wide.within(tidy(low), tidy(high))
 
 
-def _wall(row: Row, side: int) -> Wall:
-    wall = row.ceiling if side > 0 else row.floor
-    assert wall
-    return wall
-
-
 def _near(row: Row, blocker: Blocker) -> Row:
-    end = _wall(row, blocker.side).level - blocker.side * (blocker.need - row.whole)
+    end = blocker.level(row) - blocker.side * (blocker.need - row.whole)
     return row.within(end, None) if blocker.side > 0 else row.within(None, end)
 
 
 def _far(row: Row, blocker: Blocker) -> Row:
-    level = _wall(row, blocker.side).level
+    level = blocker.level(row)
     if blocker.need:
         end = level - blocker.side * blocker.need
         return row.within(None, end) if blocker.side > 0 else row.within(end, None)

@@ -74,10 +74,8 @@ def _room(
     region: Region, point: Stationary, incumbent: Incumbent[Vector], factor: int = 1
 ) -> Number:
     """How far above `point` a dive looks."""
-    limit, room = (
-        region.limit(incumbent.value),
-        factor * rounding_cost(region, point, generous=True),
-    )
+    limit = region.limit(incumbent.value)
+    room = factor * rounding_cost(region, point, generous=True)
     return room if limit is None else min(room, limit - point.value)
 
 
@@ -88,11 +86,8 @@ def _widen(region: Region, point: Stationary, incumbent: Incumbent[Vector], budg
     what room gives the effort wanted.
     """
     before, most = incumbent.value, _room(region, point, incumbent, factor=64)
-    room, wanted, power = (
-        _room(region, point, incumbent),
-        float(_EASY_BITS),
-        (region.n + len(point.multipliers)) / 2,
-    )
+    room, wanted = _room(region, point, incumbent), float(_EASY_BITS)
+    power = (region.n + len(point.multipliers)) / 2
     for _ in range(8 if most > 0 else 0):
         near, limit, effort = confined(region, point, room), point.value + room, 0.0
         with contextlib.suppress(Empty):

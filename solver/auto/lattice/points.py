@@ -56,7 +56,5 @@ def multiplier_cut(region: Region, point: Stationary, room: Number) -> Row | Non
     weights = [int(multiplier * scale) for multiplier in point.multipliers.values()]
     rows = [region.rows[i] for i in point.multipliers]
     a = tuple(dot(weights, column) for column in zip(*(row.a for row in rows), strict=True))
-    most = dot(
-        weights, [row.high if w > 0 else row.low for w, row in zip(weights, rows, strict=True)]
-    )
+    most = dot(weights, map(Row.end, rows, weights))
     return Row(a, most - math.floor(room * scale), most, True) if any(a) else None

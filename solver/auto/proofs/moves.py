@@ -32,12 +32,10 @@ def dichotomy(
     case: Case, region: Region, frame: Frame, move: Move, budget: Budget
 ) -> Iterator[Case]:
     """A case for each blocker: its wall is near, and the earlier ones are not."""
-    for index, side, need in move.blockers:
-        row = region.rows[index]
-        wall = row.ceiling if side > 0 else row.floor
-        assert wall
-        near = need - row.whole - side * wall.level
-        if (yield from case.split(side_of(row, -side), near)):
+    for blocker in move.blockers:
+        row = region.rows[blocker.row]
+        near = blocker.need - row.whole - blocker.side * blocker.level(row)
+        if (yield from case.split(side_of(row, -blocker.side), near)):
             return
     facts = make(case, frame, move)
     refute_if_empty(case, budget)

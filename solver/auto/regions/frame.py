@@ -17,7 +17,6 @@ from graphiqp.solver.exact.linalg import determinant, independent_rows, ratio, t
 from graphiqp.solver.exact.simplex import Simplex
 from graphiqp.solver.jit import Array
 from graphiqp.solver.rationals import Number
-from graphiqp.solver.status import Status
 
 _EXCHANGE_BITS = 0.6  # an exchange must shrink the volume by this many bits
 
@@ -72,12 +71,10 @@ def squeezed(region: Region, budget: Budget) -> Region:
         lp.add([scale * entry for entry in row.a], low, high)
     rows = []
     for row in region.rows:
-        ends = []
-        for sign in (1, -1):
-            if lp.minimize([sign * entry for entry in row.a], budget) is not Status.OPTIMAL:
-                raise Empty
-            ends.append(sign * lp.value())
-        rows.append(row.narrowed(*ends))
+        least, most = lp.extent(row.a, budget)
+        if least is None or most is None:
+            raise Empty
+        rows.append(row.narrowed(least, most))
     return region.with_rows(rows)
 
 

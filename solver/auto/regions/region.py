@@ -48,6 +48,13 @@ class Row(NamedTuple):
     def width(self) -> Number:
         return self.high - self.low
 
+    def end(self, side: Number) -> Number:
+        """The high end for a positive side, and else the low one."""
+        return self.high if side > 0 else self.low
+
+    def wall(self, side: int) -> Wall | None:
+        return self.ceiling if side > 0 else self.floor
+
     def within(self, low: Number | None, high: Number | None) -> "Row":
         """This row cut to a range; `None` keeps an end."""
         if low is None or low <= self.low:
