@@ -50,7 +50,6 @@ _SHORT_DIVE = 6  # nodes; the tree gets twice the rest before the next dive
 _FEW_BITS = 24  # of each range; so many go sooner by relaxations than by the valley
 _VALLEY_BITS = 3  # by which new rows must shrink the frame to be kept
 _VAST_BITS = 64  # by which a bound dwarfs the incumbent
-_FAT_EXTENT = 8  # planes on each side of its centre, in every direction, make an ellipsoid fat
 _FAT_STREAK = 2  # lattice splits that are tried before a fat ellipsoid counts as a symptom
 _SQUEEZE_EVERY = 12  # splits without a loss of dimension
 
@@ -185,7 +184,7 @@ class _Visit:
     ) -> list[Region]:
         """A fat ellipsoid holds many lattice points: it fits badly, or the incumbent is poor."""
         crawling = _FAT_STREAK <= self.node.streak < PATIENCE
-        if crawling and ellipsoid and ellipsoid.extents().min() > _FAT_EXTENT:
+        if crawling and ellipsoid and ellipsoid.is_fat():
             narrow = squeezed(self._valley(region, []), self.budget)
             if smaller := self._reframed(region, narrow):
                 return [smaller]

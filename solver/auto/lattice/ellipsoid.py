@@ -34,6 +34,7 @@ from graphiqp.solver.rationals import IntMatrix, IntVector, Number, dot
 MAX_DIMENSION = 72
 MIN_RADIUS = 1e-3  # thinner axes are widened, which keeps rounding errors small beside them
 MAX_RADIUS = 1e30  # a radius this large stands for any larger one
+_FAT_EXTENT = 8  # planes on each side of its centre, in every direction, make an ellipsoid fat
 
 # The weights of the rows' products, in gaps per squared width.
 _HELD_WEIGHT = 1.25
@@ -59,6 +60,9 @@ class Ellipsoid(NamedTuple):
     def extents(self) -> Array:
         """Roughly half the range of each coordinate of y."""
         return np.asarray(np.linalg.norm(np.linalg.inv(self.triangle) * self.radii, axis=1))
+
+    def is_fat(self) -> bool:
+        return bool(self.extents().min() > _FAT_EXTENT)
 
     def coordinates(self) -> IntMatrix:
         """Each coordinate of y as a form in the integer variables, and last its constant."""

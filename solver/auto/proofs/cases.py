@@ -65,6 +65,12 @@ class Case:
         """Those with an end, with their first entry positive."""
         return list(dict.fromkeys(map(oriented, self.ends)))
 
+    def bounded_forms(self) -> list[IntVector]:
+        return [a for a in self.forms() if self.width(a) is not None]
+
+    def take_hints(self, region: Region, tight: Sequence[tuple[int, int]]) -> None:
+        self.hints = [side_of(region.rows[i], side) for i, side in tight]
+
     def derive(
         self, a: IntVector, top: Number, terms: Sequence[Term], *, strict: bool = False
     ) -> None:

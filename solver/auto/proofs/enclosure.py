@@ -27,12 +27,12 @@ from graphiqp.solver.rationals import Number, primitive
 
 
 def is_enclosed(case: Case) -> bool:
-    return rank([a for a in case.forms() if case.width(a) is not None]) == case.chart.n
+    return rank(case.bounded_forms()) == case.chart.n
 
 
 def minorants(case: Case, budget: Budget, farthest: Number) -> Iterator[Minorant]:
     """Without products of different rows, and then with them."""
-    bounded = [a for a in case.forms() if case.width(a) is not None]
+    bounded = case.bounded_forms()
     for products in ([], _cross_products(case)):
         convex = convexified(case, products, bounded, least=0)
         if convex is not None and (below := minimised(case, convex, budget, farthest)):

@@ -61,7 +61,7 @@ def minimised(
                 multipliers = {a: m * objective.unit for a, m in held.items()}
                 terms = [case.ends[a].times(m) for a, m in multipliers.items()]
                 bound = Bound(objective.outer(point.value), [p.term for p in products] + terms)
-                case.hints = [side_of(region.rows[i], side) for i, side in point.tight]
+                case.take_hints(region, point.tight)
                 return Minorant(region, point, multipliers, bound)
         if far > farthest:
             break

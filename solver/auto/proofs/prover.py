@@ -21,7 +21,7 @@ from graphiqp.solver.auto.lattice.ellipsoid import Ellipsoid, enclosing
 from graphiqp.solver.auto.lattice.points import is_integral
 from graphiqp.solver.auto.proofs import enclosure, moves
 from graphiqp.solver.auto.proofs.binary import MANY, Binary
-from graphiqp.solver.auto.proofs.cases import Case, side_of
+from graphiqp.solver.auto.proofs.cases import Case
 from graphiqp.solver.auto.proofs.ledger import Bound, Cutoff, Ledger, Refuted
 from graphiqp.solver.auto.proofs.linear import missing_ends, refute_if_empty, tighten
 from graphiqp.solver.auto.proofs.minorants import Gap, Minorant, minimised
@@ -44,7 +44,6 @@ from graphiqp.solver.tree import Incumbent
 
 _CRAWLING = 11  # splits without an equation, after which the thinnest direction is taken
 _REFITS = (3, 8, 20)  # such splits, at which a fat ellipsoid counts as a symptom
-_FAT_EXTENT = 8  # planes on each side of its centre, in every direction
 _DIGITS_BITS = 4  # lost on each axis, for which a step does not count against the patience
 _REDUCED_BITS = 3  # by which reduced forms must beat the frame to get ends
 
@@ -106,7 +105,7 @@ class Prover:
 
     def _first_bound(self, root: Case) -> None:
         """One that is quick, where a limit may come before the first relaxation ends."""
-        n, axes = root.chart.n, [a for a in root.forms() if root.width(a) is not None]
+        n, axes = root.chart.n, root.bounded_forms()
         axes = [axes[i] for i in independent_rows(axes)]
         if products := convexified(root, [], axes):
             least = free_minimum(root.chart.square - total(products, n))
@@ -190,7 +189,7 @@ class Prover:
             row = region.rows[i]
             taken = abs(Fraction(multiplier)) * (1 - share) * region.objective.unit
             products.append(product(case, shortened(taken / row.width), row.a, opposite(row.a)))
-        case.hints = [side_of(region.rows[i], side) for i, side in point.tight]
+        case.take_hints(region, point.tight)
         return minimised(case, products, self.budget)
 
     def _round_off(self, case: Case, below: Minorant) -> Iterator[Case] | None:
@@ -201,7 +200,7 @@ class Prover:
         if case.eliminate(self.budget):
             return None
         ellipsoid = _ellipsoid(case, below, gap)
-        if gap and ellipsoid and case.streak in _REFITS and ellipsoid.extents().min() > _FAT_EXTENT:
+        if gap and ellipsoid and case.streak in _REFITS and ellipsoid.is_fat():
             self._refit(case, gap)
             return None
         return _by_planes(case, below, gap, ellipsoid, thinnest=case.streak >= _CRAWLING)
@@ -224,7 +223,7 @@ class Prover:
             case.local = True
             return None
         reading = self._read(region, frame)
-        case.hints = [side_of(region.rows[i], side) for i, side in reading.descent.tight]
+        case.take_hints(region, reading.descent.tight)
         if reading.tight and (below := self._local_minorant(case)):
             return self._round_off(case, below)
         case.local = False
@@ -283,10 +282,11 @@ def longest(numbers: Iterable[Number]) -> int:
 
 def _ellipsoid(case: Case, below: Minorant, gap: Gap | None) -> Ellipsoid | None:
     """It only suggests a direction."""
-    objective = below.region.objective
-    known = {row.a: row for row in case.region(objective, 1).rows}
-    rows = (row if case.width(row.a) is None else known[row.a] for row in below.region.rows)
-    limit = objective.inner(below.bound.value + gap.room) if gap else None
+    rows = list(below.region.rows)
+    for i, row in enumerate(rows):
+        if (low := case.ends.get(opposite(row.a))) and (high := case.ends.get(row.a)):
+            rows[i] = row._replace(low=-low.top, high=high.top)
+    limit = below.region.objective.inner(below.bound.value + gap.room) if gap else None
     with contextlib.suppress(Empty):
         return enclosing(below.region.with_rows(rows), below.point, limit)
     return None

@@ -73,7 +73,7 @@ def only_proofs():
             patch.setattr(search, name, value)
         patch.setattr(reading, "_STEEP", 1e99)
         patch.setattr(splits, "_FAR_BITS", 0)
-        patch.setattr(search, "_FAT_EXTENT", 1)
+        patch.setattr("graphiqp.solver.auto.lattice.ellipsoid._FAT_EXTENT", 1)
         yield
 
 
