@@ -39,7 +39,8 @@ class Simplex:
     """
 
     __slots__ = (
-        "_at", "_crossed", "_det", "_escape", "_nonbasic", "_rows", "forms", "lower", "n", "upper",
+        "_at", "_crossed", "_det", "_escape", "_nonbasic", "_rows", "_shares_forms",
+        "forms", "lower", "n", "upper",
     )  # fmt: skip
 
     def __init__(self, n: int) -> None:
@@ -51,7 +52,7 @@ class Simplex:
         self._at = [0] * n
         self._rows: dict[int, Row] = {_COST: ([0] * (n + 1), 1)}
         self._det = 1
-        self._crossed = False
+        self._crossed = self._shares_forms = False
         self._escape = (0, 0)
 
     def copy(self) -> Self:
@@ -60,6 +61,7 @@ class Simplex:
         twin.forms, twin._rows, twin._escape = self.forms, self._rows.copy(), self._escape
         twin.lower, twin.upper = self.lower[:], self.upper[:]
         twin._nonbasic, twin._at = self._nonbasic[:], self._at[:]
+        twin._shares_forms = self._shares_forms = True
         return twin
 
     def add(self, a: Sequence[int], low: int | None, high: int | None) -> None:
@@ -70,7 +72,9 @@ class Simplex:
                 self.tighten(twin, None if high is None else -high, None if low is None else -low)
                 return
             self._rows[len(self.lower)] = self._express(key)
-            self.forms = {**self.forms, key: len(self.lower)}
+            if self._shares_forms:
+                self.forms, self._shares_forms = dict(self.forms), False
+            self.forms[key] = len(self.lower)
             self.lower.append(None)
             self.upper.append(None)
         self.tighten(self.forms[key], low, high)

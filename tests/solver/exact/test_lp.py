@@ -77,6 +77,18 @@ def test_rows_added_one_by_one_agree_with_the_vertices():
             assert found == min((dot(c, x) for x in vertices(A, b, 3)), default=None)
 
 
+def test_copies_keep_their_rows_apart_and_copy_their_forms_once():
+    first = polyhedron(2, [[1, 1]], [9])
+    second, third = first.copy(), first.copy()
+    first.add((1, 2), None, 1)
+    second.add((1, 3), None, 2)
+    forms = second.forms
+    second.add((1, 4), None, 3)
+    assert second.forms is forms
+    uppers = [[each.stated_upper((1, k)) for k in (1, 2, 3, 4)] for each in (first, second, third)]
+    assert uppers == [[9, 1, None, None], [9, None, 2, 3], [9, None, None, None]]
+
+
 def test_beales_cycling_example():
     A = [["1/4", -8, -1, 9], ["1/2", -12, "-1/2", 3], [0, 0, 1, 0]]
     A = [[*map(Fraction, row)] for row in A] + [[-(i == j) for j in range(4)] for i in range(4)]
