@@ -9,12 +9,7 @@ the ray found breaks a row, the row is added. So rows that do not matter never m
 from fractions import Fraction
 
 from graphiqp.solver.budget import Budget
-from graphiqp.solver.exact.linalg import (
-    is_positive_semidefinite,
-    opposite,
-    products,
-    restrict,
-)
+from graphiqp.solver.exact.linalg import is_positive_semidefinite, opposite, products, restrict
 from graphiqp.solver.rationals import IntMatrix, IntVector, dot, primitive
 from graphiqp.solver.recession.cone import Cone
 from graphiqp.solver.recession.critical import critical_ray
