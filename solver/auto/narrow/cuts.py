@@ -1,6 +1,7 @@
 """Inequalities that z z' meets, where z = (1, u) and u is a point of a box, scaled to -1..1.
 
-- *Cliques*: see `kernels`. Those of three are the triangle inequalities.
+- *Cliques*: see `kernels`. Those of three are the triangle inequalities. `grow` may repeat one
+  literal of seven. The sum is still least at a corner, where the other five add to an odd number.
 - *Products*: a row's slack times 1 + u_j or 1 - u_j.
 - *Secants*: (t - k)(t - k - 1) >= 0 for a short integer range, and 1 - u^2 >= 0 for any.
 
@@ -111,7 +112,7 @@ class Family:
         )
 
     def _violated_cliques(self, pool: Pool, Y: Array, run: Any, rng: np.random.Generator) -> Array:
-        n, Y = self.size, np.clip(Y, -2, 2)  # `grow` counts on that to keep indices distinct
+        n, Y = self.size, np.clip(Y, -2, 2)  # so that `grow` can tell the indices it has taken
         found = np.zeros(((n - 1) * (n - 2), LONGEST), np.int16)
         slacks = np.zeros(len(found))
         run.triangles(Y, found, slacks)
