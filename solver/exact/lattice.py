@@ -50,9 +50,14 @@ def lll_gram(G: IntRows) -> IntMatrix:
     """A basis of the integer points, as rows, that is LLL-reduced in the norm y'Gy."""
     if not is_positive_definite(G):  # flint would abort the process
         raise ValueError("lattice reduction needs a positive definite form")
-    if len(G) < 2:
-        return identity(len(G))
-    return from_flint(fmpz_mat(list(G)).lll(transform=True, rep="gram", gram="exact")[1])
+    return short_basis(fmpz_mat(list(G)))
+
+
+def short_basis(gram: Any) -> IntMatrix:
+    """The same for a flint matrix that is known to be positive definite."""
+    if gram.nrows() < 2:
+        return identity(gram.nrows())
+    return from_flint(gram.lll(transform=True, rep="gram", gram="exact")[1])
 
 
 def split(A: Rows, n: int, budget: Budget | None = None) -> tuple[IntMatrix, IntMatrix]:
@@ -83,7 +88,7 @@ def _rounded(matrix: Any) -> Any:
 
 
 def integer_solutions(
-    A: Rows, b: Sequence[Number], n: int, budget: Budget | None = None
+    A: Rows, b: Sequence[Number], n: int, budget: Budget
 ) -> tuple[IntVector, IntMatrix] | None:
     """A short integer solution of Ax = b and a reduced basis of the steps to all the others."""
     complement, inside = split(A, n, budget)
@@ -108,7 +113,7 @@ class MixedSolutions(NamedTuple):
 
 
 def mixed_solutions(
-    A: Rows, b: Sequence[Number], integer: Sequence[bool], budget: Budget | None = None
+    A: Rows, b: Sequence[Number], integer: Sequence[bool], budget: Budget
 ) -> MixedSolutions | None:
     """The solutions of Ax = b that are whole where `integer` says; `None` if there are none.
 
@@ -128,8 +133,7 @@ def mixed_solutions(
     continuous = [row[:q] for row in mixed]
 
     def completed(whole: IntVector, weight: int) -> Vector:
-        if budget:
-            budget.check()
+        budget.check()
         rest = solve(continuous, [weight * row[n] - dot(row[q:n], whole) for row in mixed], q)
         assert rest is not None  # the rows are independent
         x = (*rest, *whole)

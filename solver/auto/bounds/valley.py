@@ -29,13 +29,13 @@ from graphiqp.solver.auto.bounds.active_set import Stationary
 from graphiqp.solver.auto.bounds.minimality import confined
 from graphiqp.solver.auto.bounds.relaxation import Product
 from graphiqp.solver.auto.bounds.stationary import stationary_point
-from graphiqp.solver.auto.lattice.ellipsoid import short_basis
 from graphiqp.solver.auto.regions.elimination import merged
 from graphiqp.solver.auto.regions.frame import Frame
 from graphiqp.solver.auto.regions.region import Empty, Objective, Region, Row, log2
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.exact.definite import curvature_sign
-from graphiqp.solver.exact.linalg import from_flint, to_flint
+from graphiqp.solver.exact.lattice import short_basis
+from graphiqp.solver.exact.linalg import from_flint, oriented, to_flint
 from graphiqp.solver.rationals import Number, dot
 
 _MAX_DIMENSION = 24  # beyond it, one exact reduction could outlast a time limit
@@ -98,12 +98,11 @@ def _sums(region: Region, groups: Sequence[Sequence[Product]]) -> tuple[list[Any
 
     def slack(index: int, side: int) -> list[int]:
         row = region.rows[index]
-        end = row.high if side > 0 else row.low
+        end = row.end(side)
         return [*(-side * end.denominator * entry for entry in row.a), side * end.numerator]
 
     def weight(product: Product) -> Fraction:
-        rows = [(region.rows[index], side) for index, side in product[1:]]
-        ends = [row.high if side > 0 else row.low for row, side in rows]
+        ends = [region.rows[index].end(side) for index, side in product[1:]]
         return Fraction(product.weight, ends[0].denominator * ends[1].denominator)
 
     smallest = min(log2(weight(product)) for group in groups for product in group)
@@ -129,9 +128,7 @@ def _ellipsoid_rows(
     G = to_flint(below.Q, region.n)
     basis = to_flint(short_basis(G), region.n)
     top, bottom = (basis * G * basis.transpose()).inv().numer_denom()
-    for k, a in enumerate(from_flint(basis.transpose().inv().numer_denom()[0])):
-        if next(filter(None, a)) < 0:
-            a = tuple(-entry for entry in a)
+    for k, a in enumerate(map(oriented, from_flint(basis.transpose().inv().numer_denom()[0]))):
         square = Fraction(room * int(top[k, k]), int(bottom))
         step = Fraction(2) ** (math.floor(log2(square) / 2) - _RANGE_BITS)
         reach, middle = math.isqrt(square // step**2) + 1, dot(a, point.x) // step

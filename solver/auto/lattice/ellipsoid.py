@@ -26,6 +26,7 @@ from graphiqp.solver.auto.regions.region import (
 )
 from graphiqp.solver.errors import certify
 from graphiqp.solver.exact.definite import curvature_sign
+from graphiqp.solver.exact.lattice import short_basis
 from graphiqp.solver.exact.linalg import from_flint, identity, to_flint
 from graphiqp.solver.jit import Array
 from graphiqp.solver.rationals import IntMatrix, IntVector, Number, dot
@@ -33,6 +34,7 @@ from graphiqp.solver.rationals import IntMatrix, IntVector, Number, dot
 MAX_DIMENSION = 72
 MIN_RADIUS = 1e-3  # thinner axes are widened, which keeps rounding errors small beside them
 MAX_RADIUS = 1e30  # a radius this large stands for any larger one
+_FAT_EXTENT = 8  # planes on each side of its centre, in every direction, make an ellipsoid fat
 
 # The weights of the rows' products, in gaps per squared width.
 _HELD_WEIGHT = 1.25
@@ -58,6 +60,9 @@ class Ellipsoid(NamedTuple):
     def extents(self) -> Array:
         """Roughly half the range of each coordinate of y."""
         return np.asarray(np.linalg.norm(np.linalg.inv(self.triangle) * self.radii, axis=1))
+
+    def is_fat(self) -> bool:
+        return bool(self.extents().min() > _FAT_EXTENT)
 
     def coordinates(self) -> IntMatrix:
         """Each coordinate of y as a form in the integer variables, and last its constant."""
@@ -183,13 +188,6 @@ def reduced(form: Any, p: int, scale: int, basis: Sequence[IntVector] = ()) -> E
         np.maximum(np.sqrt(squares), MIN_RADIUS),
         depth / scale if scale and depth else None,
     )
-
-
-def short_basis(gram: Any) -> list[IntVector]:
-    """An LLL-reduced basis, as rows, for a positive definite flint matrix."""
-    if gram.nrows() == 1:
-        return [(1,)]
-    return list(from_flint(gram.lll(transform=True, rep="gram", gram="exact")[1]))
 
 
 def _nearest_plane(upper: Array) -> list[int]:

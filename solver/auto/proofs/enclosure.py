@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import combinations
 
-from graphiqp.solver.auto.proofs.cases import Case, oriented
-from graphiqp.solver.auto.proofs.charts import negative
+from graphiqp.solver.auto.proofs.cases import Case
 from graphiqp.solver.auto.proofs.linear import missing_ends, tighten
 from graphiqp.solver.auto.proofs.minorants import Gap, Minorant, minimised
 from graphiqp.solver.auto.proofs.products import Product, convexified, product
@@ -18,6 +17,8 @@ from graphiqp.solver.exact.linalg import (
     identity,
     independent_rows,
     inverse,
+    opposite,
+    oriented,
     rank,
     restrict,
     transpose,
@@ -26,12 +27,12 @@ from graphiqp.solver.rationals import Number, primitive
 
 
 def is_enclosed(case: Case) -> bool:
-    return rank([a for a in case.forms() if case.width(a) is not None]) == case.chart.n
+    return rank(case.bounded_forms()) == case.chart.n
 
 
 def minorants(case: Case, budget: Budget, farthest: Number) -> Iterator[Minorant]:
     """Without products of different rows, and then with them."""
-    bounded = [a for a in case.forms() if case.width(a) is not None]
+    bounded = case.bounded_forms()
     for products in ([], _cross_products(case)):
         convex = convexified(case, products, bounded, least=0)
         if convex is not None and (below := minimised(case, convex, budget, farthest)):
@@ -56,7 +57,7 @@ def _cross_products(case: Case) -> list[Product]:
     assert inverted
     Q, products = restrict(objective.Q, transpose(inverted[0], n)), []
     for (i, a), (j, b) in combinations(enumerate(basis), 2):
-        side = a if Q[i][j] > 0 else negative(a)
+        side = a if Q[i][j] > 0 else opposite(a)
         if Q[i][j] and side in case.ends and b in case.ends:
             weight = Fraction(2 * abs(Q[i][j]), inverted[1] ** 2) * objective.unit
             products.append(product(case, weight, side, b))
