@@ -13,7 +13,12 @@ from random import Random
 
 import numpy as np
 
-from graphiqp.applications.crossing.kuratowski.subdivisions import Listing, Pair, light_subdivision
+from graphiqp.applications.crossing.kuratowski.subdivisions import (
+    Listing,
+    Pair,
+    forced_pairs,
+    light_subdivision,
+)
 from graphiqp.solver import highs
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.jit import Array
@@ -50,7 +55,7 @@ class Packing:
             for e in numbered[i]:
                 load[e] += x
         while self._tries < self._quota:
-            pairs = self.listing.forced(light_subdivision(self.listing, load, self._random, budget))
+            pairs = forced_pairs(light_subdivision(self.listing, load, self._random, budget))
             row = [self._number(pair) for pair in pairs]
             self._tries += 1
             if sum(self._x.get(i, 0) for i in row) < 0.999:

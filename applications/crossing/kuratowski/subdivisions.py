@@ -1,7 +1,7 @@
 """Kuratowski subdivisions, and the pairs of edges among which each forces a crossing.
 
 In every drawing of a subdivision of K_5 or K_{3,3}, two of its paths with no common end cross (the
-Hanani–Tutte theorem). In a good drawing only edges with no common end can do so.
+Hanani–Tutte theorem).
 """
 
 from collections import defaultdict
@@ -14,7 +14,7 @@ import numpy as np
 import rustworkx
 
 from graphiqp.applications.crossing.blocks import Block
-from graphiqp.applications.crossing.drawings.clustering import hops
+from graphiqp.applications.crossing.drawings.clustering import Edge, hops
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.jit import Array
 
@@ -22,8 +22,8 @@ _PULLS = (0, 0.3)
 _NOISES = (0.1, 0.4, 1.5)
 
 Pair = tuple[int, int]
-Segment = tuple[int, int, int]
-"""Two points of a planarisation, and the edge that runs between them."""
+Subdivision = list[tuple[set[int], set[int]]]
+"""The two ends and the edges of each path between branch points."""
 
 
 def listed_size(block: Block) -> int:
@@ -54,33 +54,40 @@ class Listing:
         costs: Array = weights[self.pairs[:, 0]] * weights[self.pairs[:, 1]]
         return costs
 
-    def _apart(self, e: int, f: int) -> bool:
-        u, v = self.edges[e]
-        return u not in self.edges[f] and v not in self.edges[f]
 
-    def forced(self, segments: Sequence[Segment]) -> set[Pair]:
-        """The pairs from independent paths of a subdivision."""
-        return {
-            pair_of(e, f)
-            for (ends, edges), (far_ends, far_edges) in combinations(branches(segments), 2)
-            if ends.isdisjoint(far_ends)
-            for e in edges
-            for f in far_edges
-            if self._apart(e, f)
-        }
+def forced_pairs(paths: Subdivision) -> set[Pair]:
+    """The pairs of edges from paths with no common end."""
+    return {
+        (e, f) if e < f else (f, e)
+        for (ends, edges), (far_ends, far_edges) in combinations(paths, 2)
+        if ends.isdisjoint(far_ends)
+        for e in edges
+        for f in far_edges
+    }
 
 
-def pair_of(e: int, f: int) -> tuple[int, int]:
-    return (e, f) if e < f else (f, e)
+def light_subdivision(
+    listing: Listing, load: Sequence[float], random: Random, budget: Budget
+) -> Subdivision:
+    """One that tries to do without the loaded edges, and those far from a random centre."""
+    edges, noise, pull = listing.edges, random.choice(_NOISES), random.choice(_PULLS)
+    distance = hops(edges, random.randrange(len(listing.origins)))
+
+    def key(e: int) -> float:
+        u, v = edges[e]
+        return load[e] + noise * (random.random() + pull * (distance[u] + distance[v]))
+
+    order = sorted(range(len(edges)), key=key, reverse=True)
+    return list(_paths(edges, _minimal_nonplanar(edges, order, budget)))
 
 
-def subdivision(segments: Sequence[Segment], budget: Budget) -> list[Segment]:
-    """A minimal nonplanar subset. Tries to drop the first segments first, in runs that adapt."""
+def _minimal_nonplanar(edges: Sequence[Edge], order: Sequence[int], budget: Budget) -> list[int]:
+    """Tries to drop the edges in this order, in runs that adapt."""
     graph: rustworkx.PyGraph[None, None] = rustworkx.PyGraph()
-    links = [(a, b) for a, b, _ in segments]
+    links = [edges[e] for e in order]
     graph.extend_from_edge_list(links)
-    needed: list[Segment] = []
-    inner: set[int] = set()  # the points of needed segments
+    needed: list[int] = []
+    inner: set[int] = set()  # the ends of needed edges
     start, run = 0, 1 + len(links) // 16
     while start < len(links):
         budget.check()
@@ -93,39 +100,24 @@ def subdivision(segments: Sequence[Segment], budget: Budget) -> list[Segment]:
                 continue
             graph.extend_from_edge_list(batch)
         if forced or run == 1:
-            needed.append(segments[start])
+            needed.append(order[start])
             inner.update(batch[0])
             start += 1
         run = max(1, run // 3)
     return needed
 
 
-def light_subdivision(
-    listing: Listing, load: Sequence[float], random: Random, budget: Budget
-) -> list[Segment]:
-    """One that tries to do without the loaded edges, and those far from a random centre."""
-    noise, pull = random.choice(_NOISES), random.choice(_PULLS)
-    distance = hops(listing.edges, random.randrange(len(listing.origins)))
-
-    def key(segment: Segment) -> float:
-        u, v, e = segment
-        return load[e] + noise * (random.random() + pull * (distance[u] + distance[v]))
-
-    segments = [(u, v, e) for e, (u, v) in enumerate(listing.edges)]
-    return subdivision(sorted(segments, key=key, reverse=True), budget)
-
-
-def branches(segments: Sequence[Segment]) -> Iterator[tuple[set[int], set[int]]]:
-    """The two ends and the edges of each path between branch points."""
+def _paths(edges: Sequence[Edge], kept: Sequence[int]) -> Iterator[tuple[set[int], set[int]]]:
     near = defaultdict(list)
-    for a, b, e in segments:
+    for e in kept:
+        a, b = edges[e]
         near[a].append((b, e))
         near[b].append((a, e))
     for start in (p for p in near if len(near[p]) > 2):
         for here, e in near[start]:
-            last, edges = start, {e}
+            last, path = start, {e}
             while len(near[here]) == 2:
                 last, (here, f) = here, next(step for step in near[here] if step[0] != last)
-                edges.add(f)
+                path.add(f)
             if start < here:
-                yield {start, here}, edges
+                yield {start, here}, path

@@ -21,11 +21,7 @@ from graphiqp.applications.crossing.kuratowski.cuts.checks import (
 )
 from graphiqp.applications.crossing.kuratowski.cuts.rows import Rows
 from graphiqp.applications.crossing.kuratowski.cuts.separation import Point, Scratch
-from graphiqp.applications.crossing.kuratowski.subdivisions import (
-    Listing,
-    branches,
-    light_subdivision,
-)
+from graphiqp.applications.crossing.kuratowski.subdivisions import Listing, light_subdivision
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.jit import Array, Kernels
 
@@ -53,8 +49,8 @@ class Relaxation:
         """New rows, none of them twice."""
         if len(self._seeds) < _SEEDS or random.random() < 0.1:
             load = np.bincount(self.pairs.ravel(), np.repeat(x, 2)).tolist()
-            paths = branches(light_subdivision(self.listing, load, random, budget))
-            self._seeds = [image_of(self.net, list(paths)), *self._seeds[: _SEEDS - 1]]
+            paths = light_subdivision(self.listing, load, random, budget)
+            self._seeds = [image_of(self.net, paths), *self._seeds[: _SEEDS - 1]]
         point, batches = _point(self.net, self.pairs, x), []
         for twin in _batches(budget):
             images = np.array(self._starts(rows, x, random))
