@@ -1,7 +1,7 @@
 """Which routes an ordering problem gets, and their shares of the time."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from graphiqp.applications.ordering import (
@@ -44,15 +44,13 @@ def within_reach(part: OrderPart, method: str = "auto") -> bool:
 
 
 def plan(part: OrderPart, method: str, budget: Budget) -> list[Route]:
-    """The route of least effort leads, and the others get a share unless they are far behind."""
+    """The exact routes, and the inexact ones unless the leader needs no help."""
     guesses = efforts(part, method)
     part.method, least = next(iter(guesses.items()), (part.method, math.inf))
-    routes = []
-    for name, effort in guesses.items():
-        if least > LIKELY or effort - least <= 12:
-            share = partial(_share, part, effort, least)
-            steps = EXACT[name].steps(part, effort, budget)
-            routes.append(Route(steps, share, name, _HEAD_START / share()))
+    routes = [
+        Route(EXACT[name].steps(part, effort, budget), share, name, _HEAD_START / share())
+        for name, effort, share in _contenders(part, guesses, least)
+    ]
     unaided = _WITHOUT_HEURISTICS.get(part.method, -math.inf)
     if part.graph and (least > unaided or part.graph.weights is not None):
         routes += _inexact(part, least <= LIKELY, budget)
@@ -73,19 +71,26 @@ def proof_plan(part: CertifiedPart, method: str, budget: Budget) -> list[Route]:
     guesses = proof_efforts(part, method)
     part.method, least = next(iter(guesses.items()))
     routes = []
-    for name, effort in guesses.items():
-        if least > LIKELY or effort - least <= 12:
-            share = partial(_share, part, effort, least)
-            delay = _HEAD_START / share()
-            if name == "iqp":  # the search without a proof goes ahead, to find an optimum
-                routes.append(Route(positions.steps(part, effort, budget), share, delay=delay))
-                delay *= 2
-            steps = CERTIFYING[name][0].proof_steps(part, effort, budget)
-            routes.append(Route(steps, share, name, delay))
+    for name, effort, share in _contenders(part, guesses, least):
+        delay = _HEAD_START / share()
+        if name == "iqp":  # the search without a proof goes ahead, to find an optimum
+            routes.append(Route(positions.steps(part, effort, budget), share, delay=delay))
+            delay *= 2
+        steps = CERTIFYING[name][0].proof_steps(part, effort, budget)
+        routes.append(Route(steps, share, name, delay))
     if part.graph and (part.method != "iqp" or least > _WITHOUT_HEURISTICS["iqp"]):
         part.suggest = partial(heuristics.polish, part, budget=budget)
         routes.append(Route(heuristics.steps(part, budget), _tiring(part, 1)))
     return routes
+
+
+def _contenders(
+    part: OrderPart, guesses: dict[str, float], least: float
+) -> Iterator[tuple[str, float, Callable[[], float]]]:
+    """The route of least effort leads, and the others get a share unless they are far behind."""
+    for name, effort in guesses.items():
+        if least > LIKELY or effort - least <= 12:
+            yield name, effort, partial(_share, part, effort, least)
 
 
 def _inexact(part: OrderPart, likely: bool, budget: Budget) -> list[Route]:
