@@ -34,14 +34,13 @@ class Quotient:
     """A graph in which vertex v stands for `counts[v]` twins.
 
     The first k vertices are a vertex cover, and each has count one. Edges have the lesser end
-    first, and those of twins weigh 1. `weighted` says that the caller's graph has weights.
+    first, and those of twins weigh 1.
     """
 
     k: int
     counts: Sequence[int]
     edges: Sequence[Edge]
     weights: Sequence[int]
-    weighted: bool = False
 
     @cached_property
     def numbers(self) -> dict[Edge, int]:
@@ -72,6 +71,11 @@ class Block(Quotient):
     def types(self) -> range:
         """The vertices outside the cover."""
         return range(self.k, len(self.counts))
+
+    @property
+    def cover_edges(self) -> list[tuple[int, int, int]]:
+        """The ends and the weight of each edge within the cover."""
+        return [(u, v, w) for (u, v), w in zip(self.edges, self.weights, strict=True) if v < self.k]
 
     def skeleton(self, origins: Sequence[int]) -> list[Edge]:
         """The edges among nodes that copy the vertices `origins`, which start with the cover."""
@@ -174,7 +178,6 @@ def _piece(graph: Quotient, near: dict[int, dict[int, _Bundle]]) -> Piece:
         [graph.counts[v] for v in vertices],
         [(number[u], number[v]) for u, v in pairs],
         [near[u][v].weight // common for u, v in pairs],
-        graph.weighted,
         common**2,
     )
     lanes = [[(e, way if u < v else -way) for e, way in near[u][v].lanes] for u, v in pairs]

@@ -78,9 +78,7 @@ class LabelledQuotient:
         groups = [[v] for v in inside] + list(_stacks(graph, inside))
         heads = graph.subgraph([group[0] for group in groups])
         edges, weights = [(u, v) for u, v in heads.edges.tolist()], heads.edge_weights.tolist()
-        quotient = Quotient(
-            len(inside), [*map(len, groups)], edges, weights, graph.weights is not None
-        )
+        quotient = Quotient(len(inside), [*map(len, groups)], edges, weights)
         _certify_quotient(graph, quotient, groups)
         return cls(graph, quotient, [[graph.labels[v] for v in group] for group in groups])
 
@@ -91,7 +89,7 @@ class LabelledQuotient:
 
     def cost(self, drawing: Drawing) -> int:
         """The sum over the crossings of the product of their weights."""
-        if not self.quotient.weighted:
+        if isinstance(self.graph, TypeGraph) or self.graph.weights is None:
             return drawing.crossings
         return weighted_crossings(drawing, self.quotient.edge_weights)
 
@@ -147,6 +145,6 @@ def _certify_quotient(graph: Graph, quotient: Quotient, groups: Sequence[Sequenc
         and sum(widths(quotient.counts, quotient.edges)) == graph.m,
         "vertices of one type have the same neighbours",
     )
-    if quotient.weighted:
+    if graph.weights is not None:
         weights = quotient.edge_weights(range(n), ends.tolist())
         certify(weights == graph.edge_weights.tolist(), "the quotient has the graph's weights")

@@ -126,7 +126,7 @@ def eliminate(graph: Graph, size: int, plan: Plan, budget: Budget) -> tuple[list
         np.maximum(table[: len(without)], without, out=table[: len(without)])
         tables.append(table)
         budget.tally.nodes += 1
-    return _trace(graph, size, plan, tables, budget)
+    return _trace(size, plan, tables, budget)
 
 
 def _place_values(variables: list[int], scope: list[int]) -> list[int]:
@@ -153,9 +153,7 @@ def _join(a: Array, b: Array, size: int, budget: Budget) -> Array:
     return joined
 
 
-def _trace(
-    graph: Graph, size: int, plan: Plan, tables: list[Array], budget: Budget
-) -> tuple[list[int], int]:
+def _trace(size: int, plan: Plan, tables: list[Array], budget: Budget) -> tuple[list[int], int]:
     """Go down the bags, redoing each one's sums for the one subset chosen of its scope."""
     chosen: set[int] = set()
     quota = {len(tables): size}

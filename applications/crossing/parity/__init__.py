@@ -8,7 +8,7 @@ from graphiqp.applications.crossing.blocks import Block
 from graphiqp.applications.crossing.parity.bundles import Bundle, bundles_of
 from graphiqp.applications.crossing.parity.classes import LARGEST_COVER
 from graphiqp.applications.crossing.parity.joins import LARGEST_AVERAGED, Joins, is_join
-from graphiqp.applications.crossing.parity.mixtures import Mixtures, Node, Used
+from graphiqp.applications.crossing.parity.mixtures import Mixtures, Node
 from graphiqp.applications.crossing.parity.pairing import LARGEST_PAIRED, Pairing
 from graphiqp.applications.crossing.part import BlockPart
 from graphiqp.solver.budget import Budget
@@ -50,8 +50,7 @@ def _by_mixtures(part: BlockPart, within: Mapping[int, int]) -> Iterator[Task]:
     If that happens, a second search takes it in pieces.
     """
     block, searched = part.block, 0
-    pairs = zip(block.edges, block.weights, strict=True)
-    edges = [Bundle(edge, weight) for edge, weight in pairs if edge[1] < block.k]
+    edges = [Bundle((u, v), weight) for u, v, weight in block.cover_edges]
     if block.k <= LARGEST_PAIRED and block.types:
         stars = [Bundle(tuple(block.neighbours[t]), block.counts[t]) for t in block.types]
         yield from _by_pairing(part, edges, sorted(stars, key=lambda bundle: bundle.copies))
@@ -86,13 +85,13 @@ def _by_pairing(part: BlockPart, edges: list[Bundle], stars: list[Bundle]) -> It
                 done.add(kept)
 
 
-def _mixtures(k: int, bundles: list[Bundle]) -> Tree[Node, Used]:
+def _mixtures(k: int, bundles: list[Bundle]) -> Tree[Node, None]:
     search = Mixtures(k, bundles)
-    return Tree(search, [search.root()], Incumbent[Used](), depth_first=True)
+    return Tree(search, [search.root()], Incumbent[None](), depth_first=True)
 
 
-def _mix(part: BlockPart, tree: Tree[Node, Used], apart: int) -> Iterator[Task]:
+def _mix(part: BlockPart, tree: Tree[Node, None], apart: int) -> Iterator[Task]:
     """Only costs below the best drawing matter."""
     for task in searching(tree, lambda: part.prove(int(tree.bound() or 0) + apart)):
-        tree.incumbent.offer(part.crossings - apart, ())
+        tree.incumbent.offer(part.crossings - apart, None)
         yield task

@@ -85,8 +85,7 @@ class Joins:
     def close(self, part: BlockPart) -> Iterator[Task]:
         """Bound a block that `is_join`. Should it stay open, draw the witnesses."""
         block = part.block
-        pairs, n = zip(block.edges, block.weights, strict=True), block.counts[block.k]
-        join = self.of(block.k, [(u, v, weight) for (u, v), weight in pairs if v < block.k])
+        join, n = self.of(block.k, block.cover_edges), block.counts[block.k]
         for task in self.steps(join, n):
             part.prove(join.lower(n))
             yield task

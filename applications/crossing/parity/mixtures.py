@@ -52,10 +52,6 @@ _TABLE_ENTRIES = 1 << 20
 _CHUNK = 1 << 16  # entries of a table that stays in the cache
 
 
-Used = tuple[tuple[int, int], ...]
-"""The (bundle, class) pairs of a solution."""
-
-
 class Node(NamedTuple):
     """`chosen` holds (bundle, distribution). For the others, `left` holds those that remain and
     their costs, short of that with the last one chosen. `group` is the symmetries not yet used, and
@@ -94,7 +90,7 @@ class Mixtures:
             left[t] = own, costs
         return Node(0, (), 0.0, left, symmetries(self.k), self._everything())
 
-    def __call__(self, node: Node, best: Incumbent[Used], budget: Budget) -> list[Node]:
+    def __call__(self, node: Node, best: Incumbent[None], budget: Budget) -> list[Node]:
         assert best.value is not None
         most = float(Fraction(best.value - 1) / self.unit**2) * (1 + _MARGIN) + _UNDERFLOW
         remains = self._affordable(node, most)
@@ -114,14 +110,14 @@ class Mixtures:
     def _is_solved(self, node: Node) -> bool:
         return any(not (np.concatenate(node.alive) & ~solved).any() for solved in self._solved)
 
-    def _solve(self, node: Node, best: Incumbent[Used], budget: Budget) -> None:
+    def _solve(self, node: Node, best: Incumbent[None], budget: Budget) -> None:
         """Offer the least cost on the classes that are alive."""
         if not self._is_solved(node):
-            used, costs = self._program(node.alive)
-            best.offer(costs.value(costs.solve([p.copies for p in self.bundles], budget)), used)
+            costs = self._program(node.alive)
+            best.offer(costs.value(costs.solve([p.copies for p in self.bundles], budget)), None)
             self._solved.append(np.concatenate(node.alive))
 
-    def _count(self, node: Node, best: Incumbent[Used]) -> None:
+    def _count(self, node: Node, best: Incumbent[None]) -> None:
         """Offer the cost of exact distributions, whose classes rise."""
         alive, z = [], []
         for t, distribution in sorted(node.chosen):
@@ -129,12 +125,11 @@ class Mixtures:
             support, step = spread.support(distribution), self.bundles[t].copies // spread.steps
             alive.append(np.isin(np.arange(len(node.alive[t])), support))
             z += [share * step for share in spread.shares[distribution, : len(support)].tolist()]
-        used, costs = self._program(alive)
-        best.offer(costs.value(z), used)
+        best.offer(self._program(alive).value(z), None)
 
-    def _program(self, alive: Sequence[Array]) -> tuple[Used, Costs]:
-        used = tuple((t, c) for t, kept in enumerate(alive) for c in kept.nonzero()[0].tolist())
-        return used, Costs([t for t, _ in used], 0, [0] * len(used), self._table(alive).tolist())
+    def _program(self, alive: Sequence[Array]) -> Costs:
+        owners = [t for t, kept in enumerate(alive) for _ in kept.nonzero()[0]]
+        return Costs(owners, 0, [0] * len(owners), self._table(alive).tolist())
 
     def _children(self, node: Node, most: float, budget: Budget) -> list[Node]:
         """Large bundles go first, as they settle the small ones."""

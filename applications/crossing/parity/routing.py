@@ -48,7 +48,7 @@ class _Router:
     def __init__(self, block: Block, witness: Witness) -> None:
         k, self._origins = block.k, [*range(block.k), *[block.k] * len(witness.stars)]
         self._k, self._edges = k, block.skeleton(self._origins)
-        inside = [(u, v, w) for (u, v), w in zip(block.edges, block.weights, strict=True) if v < k]
+        inside = block.cover_edges
         label = next(p for p in permutations(range(k)) if relabelled(inside, p) == witness.edges)
         label += tuple(range(k, len(self._origins)))
         number = {frozenset((label[u], label[v])): e for e, (u, v) in enumerate(self._edges)}
