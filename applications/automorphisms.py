@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphiqp.applications.graph import Graph
+from graphiqp.applications.graph import Graph, component_roots
 from graphiqp.applications.weights import ranks
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.jit import Array
@@ -52,6 +52,15 @@ def stabiliser_chain(graph: Graph, colours: Array, bases: Iterable[int], budget:
                     orbit = _orbit(base, chain.generators)
         chain.orbits.insert(0, orbit)
     return chain
+
+
+def orbit_roots(images: Iterable[Array], size: int) -> Array:
+    """For each element, the least in its orbit under these permutations."""
+    pairs = [np.zeros((2, 0), dtype=np.int64)]
+    for image in images:
+        moved = np.flatnonzero(image != np.arange(size))
+        pairs.append(np.stack((moved, image[moved])))
+    return component_roots(size, *np.concatenate(pairs, axis=1))
 
 
 def _keeps(image: Array, colours: Array, fixed: list[int]) -> bool:

@@ -43,7 +43,7 @@ class Graph:
             weights = _unless_ones(
                 np.tile(weight_array([*map(int, weights)], len(labels)), 2)[order]
             )
-        return cls(labels, _offsets(degrees), targets[order], weights)
+        return cls(labels, running_sums(degrees), targets[order], weights)
 
     @property
     def n(self) -> int:
@@ -120,7 +120,7 @@ class Graph:
         chosen = np.asarray(vertices, dtype=np.int64)
         degrees = self.degrees[chosen]
         sources = np.repeat(np.arange(len(chosen)), degrees)
-        skips = np.repeat(self.starts[chosen] - _offsets(degrees)[:-1], degrees)
+        skips = np.repeat(self.starts[chosen] - running_sums(degrees)[:-1], degrees)
         arcs = np.arange(len(sources)) + skips
         targets = self.targets[arcs]
         if 16 * len(chosen) >= self.n:
@@ -132,7 +132,7 @@ class Graph:
             found = rising[np.searchsorted(chosen, targets, sorter=rising) % max(1, len(chosen))]
             renumbered = np.where(chosen[found] == targets, found, -1)
         inside = renumbered >= 0
-        starts = _offsets(np.bincount(sources[inside], minlength=len(chosen)))
+        starts = running_sums(np.bincount(sources[inside], minlength=len(chosen)))
         weights = None if self.weights is None else _unless_ones(self.weights[arcs[inside]])
         return Graph(chosen.tolist(), starts, renumbered[inside], weights)
 
@@ -208,7 +208,7 @@ def as_graph(G: Any, weight: Hashable = None) -> Graph:
         looped = len(np.unique(graph.sources[loops]))
         notice(f"dropped {looped} self-loop{'s' * (looped > 1)}")
         degrees = np.bincount(graph.sources[~loops], minlength=graph.n)
-        graph = Graph(graph.labels, _offsets(degrees), graph.targets[~loops])
+        graph = Graph(graph.labels, running_sums(degrees), graph.targets[~loops])
     return graph if weight is None else _with_weights(graph, G, weight)
 
 
@@ -244,7 +244,7 @@ def _from_networkx(G: Any) -> Graph:
     _require_simple(G.is_directed(), G.is_multigraph(), "networkx.Graph(G)")
     adjacency = dict(G.adjacency())
     labels, rows = list(adjacency), adjacency.values()
-    starts = _offsets(np.fromiter(map(len, rows), np.int64, len(labels)))
+    starts = running_sums(np.fromiter(map(len, rows), np.int64, len(labels)))
     targets: Iterable[Any] = chain.from_iterable(rows)
     if not all(type(label) is int and label == v for v, label in enumerate(labels)):
         targets = map({label: v for v, label in enumerate(labels)}.__getitem__, targets)
@@ -270,5 +270,6 @@ def _require_simple(directed: bool, multiple: bool, conversion: str) -> None:
         raise NetworkXNotImplemented(f"not implemented for {kind}; pass {conversion} instead")
 
 
-def _offsets(sizes: Array) -> Array:
-    return np.concatenate(([0], np.cumsum(sizes))).astype(np.int64)
+def running_sums(terms: Array) -> Array:
+    """The sums of the first 0, 1, 2, ... terms."""
+    return np.concatenate(([0], np.cumsum(terms))).astype(np.int64)

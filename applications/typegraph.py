@@ -1,7 +1,7 @@
 """`TypeGraph`, a graph given by counts."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from types import MappingProxyType
@@ -116,13 +116,6 @@ def types_in(G: TypeGraph) -> Types:
     return G._types
 
 
-def vertex_labels(G: TypeGraph) -> Iterator[Hashable]:
-    """The modulator, then the outside vertices type by type."""
-    yield from G.modulator
-    for neighbours, count in G.counts.items():
-        yield from ((neighbours, i) for i in range(count))
-
-
 def require_listable(size: int, what: str, instead: str) -> None:
     """Refuse to list more than `LISTING_LIMIT` things."""
     if size > LISTING_LIMIT:
@@ -156,10 +149,11 @@ def listed_blocks(blocks: Sequence[tuple[Hashable, int]]) -> list[Hashable]:
 
 
 def listed(G: TypeGraph) -> Graph:
-    """`G` with every vertex listed, numbered as in `vertex_labels`."""
+    """`G` with every vertex listed, the modulator first and then type by type."""
     types = types_in(G)
     require_listable(max(types.n, types.m), "vertices or edges", "keep the TypeGraph")
-    return Graph.from_edges(list(vertex_labels(G)), list(types.listed_edges()))
+    outside = [(neighbours, i) for neighbours, count in G.counts.items() for i in range(count)]
+    return Graph.from_edges([*G.modulator, *outside], list(types.listed_edges()))
 
 
 def _places(modulator: Any) -> dict[Hashable, int]:

@@ -80,9 +80,7 @@ def uncovered_bounds(graph: Graph) -> Iterator[int]:
     own, bits = shortened(graph.edge_weights, 2**62 // max(graph.n, _WHOLE_EDGE**2))
 
     def degrees(weight: Array) -> Array:
-        totals = np.zeros(graph.n, dtype=np.int64)
-        np.add.at(totals, graph.edges, weight[:, None])
-        return totals
+        return sums_at(graph.n, graph.edges, weight[:, None])
 
     def uncovered(weight: Array) -> Array:
         falling = np.sort(degrees(weight))[::-1]

@@ -17,6 +17,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
+from graphiqp.applications.graph import Graph
 from graphiqp.solver.problem import IQP
 from graphiqp.solver.rationals import Number, bits
 
@@ -80,6 +81,12 @@ class OrderingProgram:
     def slope(self, who: int, placed: int) -> int:
         """The slope that its ties to anchors give, right of the anchors `placed`."""
         return self.early * self.ties(who) + self.bend * self.ties(who, placed)
+
+    def quotient(self) -> Graph:
+        """The graph of the ties, without weights, with one vertex for each anchor and each type."""
+        partners = (*self.links, *self.masks)
+        ties = [(u, who) for who, mask in enumerate(partners) for u in bits(mask) if u < who]
+        return Graph.from_edges(range(len(partners)), ties)
 
     def cost(self, runs: Runs) -> int:
         """The exact cost of a solution."""

@@ -9,8 +9,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from graphiqp.applications.automorphisms import stabiliser_chain
-from graphiqp.applications.graph import Graph, component_roots
+from graphiqp.applications.automorphisms import orbit_roots, stabiliser_chain
+from graphiqp.applications.graph import Graph
 from graphiqp.solver.arrays import sums_at
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.jit import Array
@@ -30,13 +30,13 @@ class Variables:
         colours = np.zeros(n, dtype=np.int64)
         colours[list(fixed)] = np.arange(1, len(fixed) + 1)
         self.generators = generators = stabiliser_chain(graph, colours, range(n), budget).generators
-        pairs = [np.zeros((2, 0), dtype=np.int64)]
-        for image in generators:
+
+        def on_variables(image: Array) -> Array:
             budget.check()
-            images = (self.edge[image[u], image[v]][:, None] * n + image).ravel()
-            moved = np.flatnonzero(images != np.arange(len(images)))
-            pairs.append(np.stack((moved, images[moved])))
-        roots = component_roots(graph.m * n, *np.concatenate(pairs, axis=1))
+            images: Array = self.edge[image[u], image[v]][:, None] * n + image
+            return images.ravel()
+
+        roots = orbit_roots(map(on_variables, generators), graph.m * n)
         _, column, self.sizes = np.unique(roots, return_inverse=True, return_counts=True)
         self.column = column.reshape(graph.m, n)
         third = (np.arange(n) != u[:, None]) & (np.arange(n) != v[:, None])

@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from graphiqp.applications.graph import Graph
+from graphiqp.applications.graph import Graph, running_sums
 from graphiqp.applications.weights import shortened
 from graphiqp.solver.jit import Array
 
@@ -81,10 +81,6 @@ def rounded(graph: Graph) -> Graph:
         return graph
     most = min(2 * graph.m * _MEAN_WEIGHT, 2**57 // graph.n, 2**51)
     return replace(graph, weights=shortened(graph.weights, most, up=True)[0])
-
-
-def running_sums(terms: Array) -> Array:
-    return np.concatenate(([0], np.cumsum(terms))).astype(np.int64)
 
 
 def strengths(level: Level, x: Array | None, rng: np.random.Generator) -> Array:

@@ -5,10 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from graphiqp.applications.automorphisms import Chain, stabiliser_chain
-from graphiqp.applications.graph import Graph
 from graphiqp.applications.ordering.program import OrderingProgram, Restrictions
 from graphiqp.solver.budget import Budget
-from graphiqp.solver.rationals import bits
 
 
 def restrictions_of(program: OrderingProgram, budget: Budget) -> Restrictions:
@@ -58,10 +56,6 @@ def precedence_maps(program: OrderingProgram, budget: Budget) -> dict[tuple[int,
 
 
 def _chain(program: OrderingProgram, bases: Iterable[int], budget: Budget) -> Chain:
-    k = program.k
-    edges = [(u, v) for u, link in enumerate(program.links) for v in bits(link) if u < v]
-    edges += [(u, k + t) for t, mask in enumerate(program.masks) for u in bits(mask)]
     shade = {count: i for i, count in enumerate(set(program.counts), 1)}
-    colours = np.array([0] * k + [shade[count] for count in program.counts])
-    graph = Graph.from_edges(range(len(colours)), edges)
-    return stabiliser_chain(graph, colours, bases, budget)
+    colours = np.array([0] * program.k + [shade[count] for count in program.counts])
+    return stabiliser_chain(program.quotient(), colours, bases, budget)

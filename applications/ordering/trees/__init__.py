@@ -10,7 +10,6 @@ import time
 
 import numpy as np
 
-from graphiqp.applications.graph import Graph
 from graphiqp.applications.ordering.objectives import ARRANGEMENT
 from graphiqp.applications.ordering.part import OrderPart
 from graphiqp.applications.ordering.program import OrderingProgram
@@ -20,7 +19,6 @@ from graphiqp.applications.ordering.trees.shiloach import Shiloach
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.errors import certify
 from graphiqp.solver.portfolio import Steps
-from graphiqp.solver.rationals import bits
 
 _TURN_SECONDS = 0.02
 
@@ -50,7 +48,7 @@ def _moves(part: OrderPart) -> Steps:
         tree, counts = part.graph, [1] * part.graph.n
     else:
         assert part.program
-        tree, counts = _quotient(part.program), [1] * part.program.k + list(part.program.counts)
+        tree, counts = part.program.quotient(), [1] * part.program.k + list(part.program.counts)
     shapes = Shapes()
     layout, recursion = Layout(shapes, counts), Shiloach(shapes)
     shape = yield from layout.hang(tree)
@@ -70,11 +68,4 @@ def _is_tree(program: OrderingProgram) -> bool:
     ties = sum(program.loads) + sum(link.bit_count() for link in program.links) // 2
     if program.early > 0 or ties != program.n - 1:
         return False
-    return len(_quotient(program).components()) == 1
-
-
-def _quotient(program: OrderingProgram) -> Graph:
-    """The graph of the ties, with one vertex for each anchor and each type."""
-    partners = (*program.links, *program.masks)
-    ties = [(u, who) for who, mask in enumerate(partners) for u in bits(mask) if u < who]
-    return Graph.from_edges(range(len(partners)), ties)
+    return len(program.quotient().components()) == 1

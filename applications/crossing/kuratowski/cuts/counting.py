@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphiqp.applications.automorphisms import orbit_roots
 from graphiqp.applications.crossing.blocks import Block
 from graphiqp.applications.crossing.drawings.clustering import Clustering, is_planar
 from graphiqp.applications.crossing.kuratowski.cuts.rows import Count
 from graphiqp.applications.crossing.kuratowski.cuts.search import BranchAndCut, Node
-from graphiqp.applications.crossing.kuratowski.cuts.symmetry import automorphisms, orbits
+from graphiqp.applications.crossing.kuratowski.cuts.symmetry import automorphisms
 from graphiqp.applications.crossing.kuratowski.subdivisions import Listing
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.jit import Array
@@ -41,7 +42,7 @@ def counted_tree(
     """The search below `best`, with rows for the graphs that lack one vertex or two; and the first
     kind. Bounds go to `prove` as they come."""
     n, generators = len(listing.origins), _generators(listing, budget)
-    orbit = orbits([image[:n] for image in generators], n).tolist()
+    orbit = orbit_roots([image[:n] for image in generators], n).tolist()
     bounds = dict.fromkeys(orbit, 0)
 
     def lift(v: int, bound: int) -> None:

@@ -18,12 +18,13 @@ from random import Random
 
 import numpy as np
 
+from graphiqp.applications.automorphisms import orbit_roots
 from graphiqp.applications.crossing.drawings.clustering import Clustering
 from graphiqp.applications.crossing.drawings.realisation import orders, plane_map
 from graphiqp.applications.crossing.kuratowski.cuts.kleitman import fixed_parity
 from graphiqp.applications.crossing.kuratowski.cuts.relaxation import Relaxation
 from graphiqp.applications.crossing.kuratowski.cuts.rows import LARGEST_PRICE, SCALE, Count, Rows
-from graphiqp.applications.crossing.kuratowski.cuts.symmetry import automorphisms, orbits
+from graphiqp.applications.crossing.kuratowski.cuts.symmetry import automorphisms
 from graphiqp.applications.crossing.kuratowski.subdivisions import Listing
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.jit import Array
@@ -152,7 +153,7 @@ class BranchAndCut:
             for image in automorphisms(self.listing, crossed, budget)
         ]
         images = [image for image in images if np.array_equal(free[image], free)]
-        return orbits(images, len(free)) if images else None
+        return orbit_roots(images, len(free)) if images else None
 
     def _draw(
         self, crossed: list[int], dead_ends: int | None, best: Incumbent[Clustering], budget: Budget

@@ -1,4 +1,4 @@
-"""Pairs of edges that an automorphism of the block exchanges, while some crossings stay fixed."""
+"""The automorphisms of a block that keep some crossings fixed."""
 
 from collections.abc import Sequence
 
@@ -24,14 +24,3 @@ def automorphisms(listing: Listing, crossed: Sequence[int], budget: Budget) -> l
     )
     graph = Graph.from_edges(range(len(colours)), links)
     return stabiliser_chain(graph, np.array(colours), range(n), budget).generators
-
-
-def orbits(images: Sequence[Array], size: int) -> Array:
-    """For each element, the least in its orbit under these permutations."""
-    least = np.arange(size)
-    while True:
-        before = least
-        for image in images:
-            least = np.minimum(least, least[image])
-        if np.array_equal(least, before):
-            return least
