@@ -20,11 +20,45 @@ LISTING_LIMIT = 20_000_000
 class TypeGraph:
     """A graph given by counts, for sizes that cannot be listed.
 
-    `edges` joins vertices of `modulator`. `counts` maps a tuple or frozenset of modulator vertices
-    to the number of outside vertices with just those neighbours in the modulator. The outside
-    vertices are independent, or with `clique=True` pairwise adjacent. Where they are listed, the
-    i-th one of a type is labelled `(frozenset_of_its_neighbours, i)`, counting from 0.
+    It has a few named vertices, the modulator, and any number outside it. The outside vertices
+    with the same neighbours in the modulator are one *type*. Where they are listed, the i-th one
+    of a type is labelled `(frozenset_of_its_neighbours, i)`, counting from 0. The graph has no
+    weights, cannot be changed, and equals any other with the same modulator, edges, counts and
+    `clique`, in whatever order.
 
+    Parameters
+    ----------
+    modulator : iterable of hashable
+        The named vertices, each once. None may be a frozenset, or an outside vertex's label.
+    edges : iterable of pairs
+        The edges between vertices of `modulator`. Repeats count once, and self-loops are dropped
+        with a warning.
+    counts : mapping
+        From a tuple or frozenset of modulator vertices to the number of outside vertices with just
+        those neighbours in the modulator: an integer >= 0 of any size. Keys that name the same
+        vertices add up.
+    clique : bool, default False
+        Whether the outside vertices are pairwise adjacent. Otherwise they are independent, and the
+        modulator is a vertex cover.
+
+    Attributes
+    ----------
+    modulator : tuple
+        The named vertices, in the order given.
+    edges : tuple of pairs
+        The edges between them, each once.
+    counts : read-only mapping from frozenset to int
+        The number of vertices of each type that has any.
+    clique : bool
+        As given.
+
+    Raises
+    ------
+    InputError
+        If an argument breaks these rules, or names a vertex that is not in `modulator`.
+
+    Examples
+    --------
     >>> TypeGraph("abc", [], {("a", "b", "c"): 10**12}).number_of_edges()
     3000000000000
     """
@@ -61,7 +95,34 @@ class TypeGraph:
 
     @classmethod
     def from_graph(cls, G: Any, modulator: Iterable[Hashable]) -> Self:
-        """The types of `G` around `modulator`, which must be a vertex cover or leave a clique."""
+        """The types of a listed graph around some of its vertices.
+
+        Parameters
+        ----------
+        G : networkx or igraph graph
+            An undirected graph without parallel edges. Weights are ignored.
+        modulator : iterable of hashable
+            A vertex cover of `G`, or vertices whose removal leaves a clique.
+
+        Returns
+        -------
+        TypeGraph
+            A graph isomorphic to `G`, in which only the modulator keeps its labels. It has
+            `clique=True` if an edge lies outside the modulator.
+
+        Raises
+        ------
+        InputError
+            If `G` is no graph, or `modulator` is neither kind of set of its vertices.
+        networkx.NetworkXNotImplemented
+            If `G` is directed or a multigraph.
+
+        Examples
+        --------
+        >>> import networkx
+        >>> dict(TypeGraph.from_graph(networkx.star_graph(5), [0]).counts)
+        {frozenset({0}): 5}
+        """
         graph = as_graph(G)
         vertices, clique = checked_either(graph, modulator)
         labels = [graph.labels[v] for v in vertices]
@@ -74,7 +135,23 @@ class TypeGraph:
         return cls(labels, edges, dict(zip(keys, types.counts, strict=True)), clique=types.clique)
 
     def to_networkx(self) -> Any:
-        """The same graph with every vertex listed."""
+        """The same graph with every vertex listed.
+
+        Returns
+        -------
+        networkx.Graph
+            Its vertices are the modulator's, and then `(neighbours, i)` type by type.
+
+        Raises
+        ------
+        InputError
+            If there are more than 20 million vertices or edges.
+
+        Examples
+        --------
+        >>> list(TypeGraph("a", [], {("a",): 2}).to_networkx())
+        ['a', (frozenset({'a'}), 0), (frozenset({'a'}), 1)]
+        """
         import networkx
 
         graph = listed(self)
@@ -84,11 +161,33 @@ class TypeGraph:
         return G
 
     def number_of_nodes(self) -> int:
-        """The number of vertices."""
+        """The number of vertices, without listing them.
+
+        Returns
+        -------
+        int
+            Those of the modulator and of all types.
+
+        Examples
+        --------
+        >>> TypeGraph("ab", [], {("a", "b"): 100}).number_of_nodes()
+        102
+        """
         return self._types.n
 
     def number_of_edges(self) -> int:
-        """The number of edges."""
+        """The number of edges, without listing them.
+
+        Returns
+        -------
+        int
+            All of them, with those among the outside vertices if `clique` is set.
+
+        Examples
+        --------
+        >>> TypeGraph("a", [], {("a",): 3}, clique=True).number_of_edges()
+        6
+        """
         return self._types.m
 
     def _identity(self) -> tuple[object, ...]:

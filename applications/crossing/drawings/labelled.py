@@ -28,7 +28,19 @@ class Drawing:
     """A good drawing in the plane: two edges cross at most once, and never if they share an end.
 
     Twins that are drawn alike are held once, with their number, so the drawing is small however
-    many there are. `routes` and `planarization` list it in full.
+    many there are. `routes` and `planarization` list it in full. A drawing comes from
+    `crossing_number`, as the `drawing` of its result, and is not built directly.
+
+    Attributes
+    ----------
+    crossings : int
+        The number of crossings. Unlike the result's `value`, it ignores weights.
+
+    Examples
+    --------
+    >>> from graphiqp import TypeGraph, crossing_number
+    >>> crossing_number(TypeGraph("abc", [], {("a", "b", "c"): 1000})).drawing
+    Drawing(1003 vertices, 249500 crossings)
     """
 
     def __init__(
@@ -43,9 +55,26 @@ class Drawing:
         return circle_value(held.counts, held.edges) if self._circle else held.value()
 
     def routes(self) -> dict[tuple[Hashable, Hashable], list[int]]:
-        """For each edge `(u, v)`, the crossings met on the way from `u` to `v`.
+        """The crossings along each edge.
 
-        Crossings are numbered from 0, and each stands in two routes.
+        Returns
+        -------
+        dict
+            For each edge `(u, v)`, in one of its two directions, the list of the crossings met on
+            the way from `u` to `v`. They are numbered from 0, and each stands in two routes.
+
+        Raises
+        ------
+        InputError
+            If there are more than 20 million vertices, edges or crossings.
+
+        Examples
+        --------
+        >>> import networkx
+        >>> from graphiqp import crossing_number
+        >>> routes = crossing_number(networkx.complete_graph(5)).drawing.routes()
+        >>> len(routes), [route for route in routes.values() if route]
+        (10, [[0], [0]])
         """
         held = self._held
         size = max(sum(held.counts), sum(widths(held.counts, held.edges)), self.crossings)
@@ -58,10 +87,27 @@ class Drawing:
         return dict(zip(ends, _numbered(_unstacked(clustering)), strict=True))
 
     def planarization(self) -> Any:
-        """The planar networkx graph with a vertex `("crossing", i)` at each crossing.
+        """The planar graph that has a vertex at each crossing.
 
-        The vertex attribute `crossing` tells these from the graph's own. Should the graph have
-        such labels itself, the word gets leading underscores.
+        Returns
+        -------
+        networkx.Graph
+            Crossing i of `routes` is the vertex `("crossing", i)`. Should the graph have such
+            labels itself, the word gets leading underscores. The vertex attribute `crossing` is
+            true at crossings, and false at the graph's own vertices.
+
+        Raises
+        ------
+        InputError
+            If there are more than 20 million vertices, edges or crossings.
+
+        Examples
+        --------
+        >>> import networkx
+        >>> from graphiqp import crossing_number
+        >>> planar = crossing_number(networkx.complete_graph(5)).drawing.planarization()
+        >>> networkx.is_planar(planar), planar.degree["crossing", 0]
+        (True, 4)
         """
         import networkx
 
@@ -78,7 +124,25 @@ class Drawing:
         return planar
 
     def compressed(self) -> dict[str, Any]:
-        """The drawing as it is held, in the layout of the JSON form (see docs/crossing.md)."""
+        """The drawing as it is held, at any size, in the layout of the result's JSON form.
+
+        Returns
+        -------
+        dict
+            "nodes" lists the groups of twins that are drawn alike: `{"vertices": labels}`, or for
+            those outside the modulator of a `TypeGraph` `{"neighbours": frozenset, "count": z}`.
+            "edges" lists pairs `[u, v]` of places in "nodes"; each joins all of u to all of v.
+            "routes" lists for each of those the crossings met from u to v, numbered from 0. It is
+            `None` if the nodes stand around a circle in their order, with the edges as chords.
+
+        Examples
+        --------
+        >>> import networkx
+        >>> from graphiqp import crossing_number
+        >>> held = crossing_number(networkx.complete_graph(5)).drawing.compressed()
+        >>> {key: len(entries) for key, entries in held.items()}
+        {'nodes': 5, 'edges': 10, 'routes': 10}
+        """
         held = self._held
         nodes = [
             {"neighbours": group.neighbours, "count": count}
@@ -91,10 +155,32 @@ class Drawing:
         return {"nodes": nodes, "edges": [list(edge) for edge in held.edges], "routes": routes}
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
-        """A matplotlib figure of the drawing, without a title.
+        """A picture of the drawing, without a title. No window opens.
 
-        It is saved to `path` if that is given: as .svg, .png or .pdf, or in TikZ as a picture to
-        input (.tikz) or a whole document (.tex).
+        Parameters
+        ----------
+        path : str or path-like, optional
+            Where to save it: as .svg, .png or .pdf, or in TikZ as a picture to input (.tikz) or a
+            whole document (.tex).
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The picture, whether it is saved or not.
+
+        Raises
+        ------
+        InputError
+            If `path` has another ending.
+        ImportError
+            If matplotlib, which the extra `graphiqp[plot]` brings, is not installed.
+
+        Examples
+        --------
+        >>> import networkx
+        >>> from graphiqp import crossing_number
+        >>> drawing = crossing_number(networkx.complete_graph(5)).drawing
+        >>> figure = drawing.plot("k5.svg")  # doctest: +SKIP
         """
         from graphiqp._plots import plot
 
