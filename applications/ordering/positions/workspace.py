@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from graphiqp.solver.jit import Array, Kernels
 PYTHON_SECONDS = 0.25  # a shorter search would only wait for numba to load
 _MOST_BANS = 48
 _PILE_BOXES = 192
+_SLOW_PRODUCTS = 1024  # bits of a position; the work of a call counts arcs, and not products
 _WORK_PER_CALL = {None: 20_000, 64: 5_000_000, 128: 3_000_000, 512: 500_000}
 
 
@@ -32,6 +33,26 @@ class Box(NamedTuple):
     low: Sequence[int]
     high: Sequence[int]
     bans: Sequence[Sequence[int]] = ()
+
+
+class _PollingOne(int):
+    """A `Line.one` for Python that heeds the limits before each product of long numbers.
+
+    Only the end of the whole search stops it, so that no work is done twice. No product is formed
+    while a flow is being changed, and the tree keeps a box until it has all its parts.
+    """
+
+    budget: Budget
+
+    def __new__(cls, budget: Budget) -> Self:
+        one = super().__new__(cls, 1)
+        one.budget = budget
+        return one
+
+    def __mul__(self, factor: int) -> int:
+        if self.budget.interrupted or not self.budget.time_in_all():
+            self.budget.check()
+        return factor
 
 
 def _limb(bits: int | None) -> int:
@@ -152,10 +173,12 @@ class Workspace:
             stack.bans[0, : len(box.bans)] = box.bans
         stack.tries[0], stack.size[0], small.size[0], flows[0] = explore.TRIES, 1, 0, 0
         self.aim_below(best)
-        resume = False
+        line, resume = self.line, False
+        if self.program.n >> _SLOW_PRODUCTS:
+            line = line._replace(one=_PollingOne(budget))
         while True:
             self._grant_work(resume=resume)
-            end = self._explore(*self.state, self.line.one * least_size)
+            end = self._explore(line, *self.state[1:], line.one * least_size)
             if end != explore.STALLED or flows[0]:
                 budget.tally.nodes += int(flows[0])
                 return bool(end == explore.IMPROVED)

@@ -68,3 +68,21 @@ def test_the_search_ends_even_if_each_call_reads_the_arcs_only_once(monkeypatch)
     optima = [solved(program).value for program in tied]
     monkeypatch.setitem(workspace._WORK_PER_CALL, None, 1)
     assert [solved(program).value for program in tied] == optima
+
+
+def test_a_limit_reaches_into_a_box_of_long_numbers_and_loses_nothing(monkeypatch):
+    half, budget, bound_box = 10**320, Budget(), explore.bound_box
+    program = OrderingProgram((0,), (1,), (2 * half,), -1, 1)
+
+    def interrupted(*arguments):
+        budget.interrupt()
+        bound_box(*arguments)
+        pytest.fail("the bound was finished after the interrupt")
+
+    best = Incumbent(program.cost(program.first_runs()) + 10**6)
+    tree = PositionSearch(program, Restrictions()).tree(best, 0)
+    with monkeypatch.context() as patch:
+        patch.setattr(explore, "bound_box", interrupted)
+        assert tree.run(budget) is Status.INTERRUPTED
+    assert tree.run(Budget()) is Status.OPTIMAL
+    assert best.value == half * (half + 1)
