@@ -93,7 +93,9 @@ def read_matrix_market(source: Source, options: Options) -> Iterator[Draft]:
     if two_mode:
         if not general:
             draft.values += [
-                w for w, (u, v) in zip(draft.values, draft.edges, strict=False) if u != v
+                (line, _negated(text) if "skew" in banner else text)
+                for (line, text), (u, v) in zip(draft.values, draft.edges, strict=False)
+                if u != v
             ]
         mirrors = [] if general else [(v, u) for u, v in draft.edges if u != v]
         draft.edges = [(u, rows + v) for u, v in draft.edges + mirrors]
@@ -101,6 +103,10 @@ def read_matrix_market(source: Source, options: Options) -> Iterator[Draft]:
     elif general:
         draft.directions = len(one_way(draft.edges))
     yield draft
+
+
+def _negated(text: str) -> str:
+    return text[1:] if text.startswith("-") else f"-{text.removeprefix('+') or 1}"
 
 
 def _dense_places(

@@ -13,10 +13,11 @@ Cell = tuple[int, str]
 WEIGHT = "--weight NAME (weight=NAME)"
 WEIGHTED = "--weighted (weight=True)"
 
+_FRACTION = r"[+-]? *[0-9eEdD+-]+\s*/\s*[0-9eEdD+-]+"  # no groups of digits, or 1 1/2 would be 11/2
 _DECIMAL_MARKS = {
     mark: re.compile(
         rf"[+-]?([1-9][0-9]{{0,2}}([{other}'\u2019\s])[0-9]{{3}}(\2[0-9]{{3}})*|[0-9]*)"
-        rf"([{mark}][0-9]*)?([eEdD][+-]?[0-9]+)?|[^.,]*/[^.,]*"
+        rf"([{mark}][0-9]*)?([eEdD][+-]?[0-9]+)?|{_FRACTION}"
     )
     for mark, other in (".,", ",.")
 }
@@ -70,9 +71,9 @@ def _decimal_mark(source: Source, lines: dict[str, int], semicolons: bool) -> st
         )
     for text, line in lines.items():
         if not any(pattern.fullmatch(text) for pattern in _DECIMAL_MARKS.values()):
+            remedy = "write one like 3/2 or 1.5" if "/" in text else "mend it"
             raise source.error(
-                line,
-                f"the weight {brief(text)} is no finite number; mend it, or set {WEIGHT}",
+                line, f"the weight {brief(text)} is no finite number; {remedy}, or set {WEIGHT}"
             )
     comma, point = map(str, misfits.values())
     raise source.error(

@@ -147,3 +147,20 @@ def test_a_weight_is_chosen_by_heading_or_number():
 def test_a_doubtful_weight_is_refused(text, weight, message):
     with pytest.raises(InputError, match=message):
         read(text, weight=weight)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["from,to,weight\na,b,@\n", ",a,b\na,0,@\nb,@,0\n", 'graph { a -- b [weight="@"] }'],
+)
+def test_the_parts_of_a_mixed_fraction_are_not_joined(text):
+    for written in ("1 1/2", "1\xa01/2", "1'1/2", "1 100/200", "1/2 3"):
+        with pytest.raises(InputError):
+            weights(text.replace("@", written), format="matrix" if text[0] == "," else None)
+    assert weights(text.replace("@", "3/2")) == {"a-b": Fraction(3, 2)}
+
+
+def test_a_skew_matrix_mirrors_the_opposite_weight():
+    text = MTX + "coordinate real skew-symmetric\n3 3 2\n2 1 5\n3 1 -7\n"
+    expected = {"L:2-R:1": 5, "L:1-R:2": -5, "L:3-R:1": -7, "L:1-R:3": 7}
+    assert weights(text, two_mode=True) == expected
