@@ -85,7 +85,7 @@ def decimal(value: Number) -> str:
 
 def restore(draft: Draft, comment: str) -> None:
     """Undo the changes that the file's comments record."""
-    rows = {row.name: row for row in draft.rows}
+    rows = {row.name: row for row in draft.rows if not row.products}  # we write no others
     names: dict[int, str] = {}
     absorbed = set()
     pattern = rf"^{re.escape(comment)} graphiqp: (\w+) ?(\S*) ?(.*)"

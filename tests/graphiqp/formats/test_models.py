@@ -383,3 +383,13 @@ def test_names_with_punctuation_read_back(tmp_path):
     problem = IQP([[0] * 4] * 4, [1, 2, 3, 4], names=["(a", "b,", "c)", "d(1,2)"])
     write_problem(problem, tmp_path / "model.lp")
     assert read_problem(tmp_path / "model.lp") == problem
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_our_comments_do_not_change_a_row_that_was_made_quadratic():
+    defined = "Minimize\n t\nSubject To\n c1: - t + x + [ x^2 ] <= 0\nBounds\n t free\nEnd\n"
+    scaled = read_problem(io.StringIO(f"\\ graphiqp: scaled c1 3\n{defined}"))
+    assert scaled == read_problem(io.StringIO(defined))
+    bounded = "\\ graphiqp: bound c1\nMaximize\n x + y\nSubject To\n c1: x + [ y^2 ] <= 4\nEnd\n"
+    with pytest.raises(InputError, match="quadratic constraints"):
+        read_problem(io.StringIO(bounded))
