@@ -78,16 +78,11 @@ def _read(
     if problem == "solve":
         p = read_problem(path)
         sides = [v for v in (*p.c, *p.b, *p.b_eq, *p.lower, *p.upper) if v is not None]
-        digits = _digits(max((abs(v.numerator) for v in sides), default=0))
+        digits = len(to_text(max((abs(v.numerator) for v in sides), default=0)))
         yield Instance(problem, problem, path.name, p, len(p.c), digits)
         return
     weight = "weight" if reading.get("weight") else None
     for i, G in enumerate(read_graphs(path, **reading)):
         name = f"{path.name} #{i + 1}" if i else path.name
-        yield Instance(
-            problem, problem, name, G, None, _digits(G.number_of_nodes()), size, weight=weight
-        )
-
-
-def _digits(number: int) -> int:
-    return len(to_text(number))
+        digits = len(to_text(G.number_of_nodes()))
+        yield Instance(problem, problem, name, G, digits=digits, size=size, weight=weight)

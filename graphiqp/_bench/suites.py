@@ -162,10 +162,8 @@ def _densest() -> Iterator[Instance]:
     yield from _by_parameter("densest", "cover, 40 of 200", (10, 20, 30), graph, size=40)
     yield from _real("densest", ("karate", "les-miserables"), size=15)
     for n, percent in ((40, 75), (80, 25), (80, 50), (100, 75)):
-        name, G = (
-            f"k-cluster {percent}%, half of {n}",
-            nx.gnp_random_graph(n, percent / 100, seed=0),
-        )
+        name = f"k-cluster {percent}%, half of {n}"
+        G = nx.gnp_random_graph(n, percent / 100, seed=0)
         yield Instance("densest", "k-cluster", name, G, size=n // 2)
 
 

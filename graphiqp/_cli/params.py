@@ -32,10 +32,8 @@ def _parameters(G: Any, args: Namespace, limits: dict[str, Any]) -> Answer:
     left = 0 if cover.status == Status.INTERRUPTED else max(0, seconds - cover.stats.seconds)
     modulator = graphiqp.clique_modulator(G, **{**limits, "time_limit": left})
     status = modulator.status if cover.status.proved else cover.status
-    (by_cover, cover_types), (by_clique, clique_types) = (
-        _types(cover, False),
-        _types(modulator, True),
-    )
+    by_cover, cover_types = _types(cover, clique=False)
+    by_clique, clique_types = _types(modulator, clique=True)
     reach = _reach(G, cover, by_cover, by_clique)
 
     def to_json() -> str:
@@ -69,7 +67,7 @@ def _around(types: int | None) -> str:
     return "" if types is None else f", with {counted(types, 'type')} outside"
 
 
-def _types(result: Any, clique: bool) -> tuple[Types | None, int | None]:
+def _types(result: Any, *, clique: bool) -> tuple[Types | None, int | None]:
     """The types around a cover or modulator if it is small enough to use, and their number."""
     graph: Graph | TypeGraph = result._graph
     if isinstance(graph, TypeGraph):

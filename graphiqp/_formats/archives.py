@@ -22,11 +22,15 @@ _FORMULA_WITHOUT_VALUE = re.compile(
 )
 
 
+def require_size(size: int, refuse: Refusal) -> None:
+    if size > limits.MAX_BYTES:
+        raise refuse(f"holds more than the limit of {limits.MAX_BYTES >> 20} MiB")
+
+
 def opened(data: bytes, refuse: Refusal) -> zipfile.ZipFile:
     """No member yields more than it declares, so the declared sizes bound the memory."""
     archive = zipfile.ZipFile(io.BytesIO(data))
-    if sum(member.file_size for member in archive.infolist()) > limits.MAX_BYTES:
-        raise refuse(f"holds more than the limit of {limits.MAX_BYTES >> 20} MiB")
+    require_size(sum(member.file_size for member in archive.infolist()), refuse)
     if any(member.flag_bits & 1 for member in archive.infolist()):
         raise refuse("this zip archive has a password; unpack it")
     return archive
@@ -89,8 +93,7 @@ def _text(sheet: Any, refuse: Refusal) -> str:
     writer = csv.writer(text, delimiter="\t", quoting=csv.QUOTE_ALL, lineterminator="\n")
     for row in rows:
         writer.writerow(row and row + [""] * (width - len(row)))
-        if text.tell() > limits.MAX_BYTES:  # many cells may share one long string
-            raise refuse(f"holds more than the limit of {limits.MAX_BYTES >> 20} MiB")
+        require_size(text.tell(), refuse)  # many cells may share one long string
     return text.getvalue()
 
 

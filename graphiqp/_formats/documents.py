@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Collection, Hashable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from graphiqp._formats.limits import MAX_DEPTH
@@ -13,11 +13,16 @@ from graphiqp.solver.errors import brief
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[][{}]')
 
 
-def read_document(
-    source: Source, format: str, version: int, parse_float: Callable[[str], Any] = float
-) -> dict[str, Any]:
+class Numeral(float):
+    """A JSON number with a point or an exponent, which keeps its digits."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+
+def read_document(source: Source, format: str, version: int) -> dict[str, Any]:
     """The fields of a document of this `format`, written in `version` or an earlier one."""
-    return document_fields(source, parse_json(source, parse_float), format, version)
+    return document_fields(source, parse_json(source, float), format, version)
 
 
 def parse_json(source: Source, parse_float: Callable[[str], Any]) -> Any:
@@ -86,17 +91,6 @@ def as_list(source: Source, value: Any, name: str, length: int | None = None) ->
     return value
 
 
-def as_label(source: Source, item: Any) -> Hashable:
-    """The vertex label or type that `jsonable` wrote as `item`."""
-    if isinstance(item, list):
-        return tuple(as_label(source, entry) for entry in item)
-    if isinstance(item, dict):
-        check_fields(source, item, ["type"])
-        return frozenset(as_label(source, entry) for entry in as_list(source, item["type"], "type"))
-    label: Hashable = item
-    return label
-
-
 def _check_version(source: Source, found: Any, newest: int) -> None:
     if type(found) is not int or found < 1:
         raise source.error(1, f'"version" must be a whole number from 1, not {brief(found)}')
@@ -111,5 +105,4 @@ def _check_depth(source: Source) -> None:
     for match in _STRING_OR_BRACKET.finditer(source.text):
         depth += (match[0] in "[{") - (match[0] in "]}")
         if depth > MAX_DEPTH:
-            line = source.line_at(match.start())
-            raise source.error(line, f"nested deeper than the limit of {MAX_DEPTH}")
+            raise source.too_deep(source.line_at(match.start()))

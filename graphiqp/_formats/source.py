@@ -85,6 +85,9 @@ class Source:
     def cut_short(self, expected: str) -> InputError:
         return self.error(len(self.lines), f"the file ends before {expected}; is it truncated?")
 
+    def too_deep(self, line: int) -> InputError:
+        return self.error(line, f"nested deeper than the limit of {limits.MAX_DEPTH}")
+
     def note(self, line: int, message: str) -> None:
         self.notices.setdefault(message, []).append(line)
 
@@ -220,8 +223,7 @@ def _read_limited(source: Source, stream: Any) -> bytes | str:
     while chunk := stream.read(2**22):
         chunks.append(chunk)
         size += len(chunk)
-        if size > limits.MAX_BYTES:
-            raise source.error(0, f"holds more than the limit of {limits.MAX_BYTES >> 20} MiB")
+        archives.require_size(size, partial(source.error, 0))
     content: bytes | str = chunk.join(chunks)
     return content
 

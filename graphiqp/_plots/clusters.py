@@ -14,8 +14,6 @@ from graphiqp.applications.typegraph import TypeGraph
 from graphiqp.solver.arrays import sums_at
 from graphiqp.solver.jit import Array
 
-Block = tuple[Hashable, int]
-
 
 @dataclass(frozen=True)
 class Clusters:
@@ -51,7 +49,7 @@ def boldness(graph: Graph) -> Array:
     return steps.astype(int)
 
 
-def of_blocks(G: TypeGraph, blocks: Sequence[Block]) -> Clusters:
+def of_blocks(G: TypeGraph, blocks: Sequence[tuple[Hashable, int]]) -> Clusters:
     """One group for each block. The blocks hold every vertex."""
     place = {item: i for i, (item, _) in enumerate(blocks)}
     typed: list[tuple[int, Any, int]] = [

@@ -19,10 +19,8 @@ _GROUPS, _HUBS = 100, 20
 
 def densest(result: Any) -> Figure:
     """The chosen vertices and the edges among them, against the rest of the graph."""
-    graph = result._graph
-    clusters, chosen = (_counted_choice if isinstance(graph, TypeGraph) else _listed_choice)(
-        graph, result
-    )
+    choice = _counted_choice if isinstance(result._graph, TypeGraph) else _listed_choice
+    clusters, chosen = choice(result._graph, result)
     links = sorted(clusters.links, key=lambda pair: chosen[pair[0]] and chosen[pair[1]])
     within = [chosen[i] and chosen[j] for i, j in links]
     G = networkx.empty_graph(len(chosen))

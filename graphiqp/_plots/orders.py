@@ -30,7 +30,7 @@ Curve = Callable[[int], Number]
 
 def arrangement(result: Any) -> Figure:
     """An arc for each edge, above the number of edges that pass over each gap."""
-    columns, started, finished = _columns(result, result._graph)
+    columns, started, finished = _columns(result)
     figure = _figure("Linear arrangement of cost", result, columns, 4.4)
     arcs, profile = figure.subplots(2, sharex=True, height_ratios=(3, 2))
     _draw_arcs(arcs, columns)
@@ -43,8 +43,7 @@ def arrangement(result: Any) -> Figure:
 
 def sum_cover(result: Any) -> Figure:
     """The edges that are still uncovered as each vertex is taken."""
-    graph = result._graph
-    columns, started, _ = _columns(result, graph, until_covered=True)
+    columns, started, _ = _columns(result, until_covered=True)
     edges = started(sum(columns.counts))
     starts = accumulate(columns.counts[:-1], initial=0)
     busy = sum(started(start) < edges for start in starts)
@@ -69,10 +68,9 @@ def _figure(title: str, result: Any, columns: Clusters, height: float) -> Figure
     return figure
 
 
-def _columns(
-    result: Any, graph: Graph | TypeGraph, until_covered: bool = False
-) -> tuple[Clusters, Curve, Curve]:
+def _columns(result: Any, *, until_covered: bool = False) -> tuple[Clusters, Curve, Curve]:
     """The order in columns, and the edges with at least one end, and both ends, placed."""
+    graph: Graph | TypeGraph = result._graph
     if isinstance(graph, TypeGraph):
         columns = of_blocks(graph, result.blocks)
         inner = [graph.clique and isinstance(item, frozenset) for item, _ in result.blocks]
@@ -155,10 +153,8 @@ def _draw_curve(axes: Axes, columns: Clusters, curve: Curve, lag: int, weighted:
     top = max(heights, default=0) or 1
     digits = math.floor(math.log10(top.numerator) - math.log10(top.denominator))
     unit = Fraction(10) ** (digits - 3 if weighted else max(0, digits - 15))  # within the doubles
-    values, borders = (
-        [float(height / unit) for height in heights],
-        [*places, len(columns.counts) - 0.5],
-    )
+    values = [float(height / unit) for height in heights]
+    borders = [*places, len(columns.counts) - 0.5]
     axes.stairs(values, borders, fill=True, color=style.PALE_BLUE)
     axes.stairs(values, borders, color=style.BLUE, linewidth=1.2)
     every = -(-len(columns.names) // _COLUMNS) or 1

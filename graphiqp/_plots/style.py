@@ -14,6 +14,7 @@ from graphiqp.solver.rationals import Number
 INK, BLUE, PALE_BLUE, RUST, ORANGE, GREY, PALE_GREY = (
     "#22303c", "#2b6ca3", "#cfe1f0", "#8f2d08", "#e2703a", "#8794a1", "#d3d9df",
 )  # fmt: skip
+_NAME_WIDTH = 24
 
 
 class Picture(Figure):
@@ -36,15 +37,15 @@ def headline(title: str, result: Any) -> str:
     return value + (" " if len(value + proof) < 76 else "\n") + proof
 
 
-def name(label: object, width: int = 24) -> str:
+def name(label: object) -> str:
     """A vertex label or a type as one short line."""
     text = (
         "{" + ", ".join(sorted(map(str, label))) + "}"
         if isinstance(label, frozenset)
         else str(label)
     )
-    text = "".join(c if c.isprintable() else " " for c in text[: width + 1])
-    return text if len(text) <= width else text[: width - 1] + "…"
+    text = "".join(c if c.isprintable() else " " for c in text[: _NAME_WIDTH + 1])
+    return text if len(text) <= _NAME_WIDTH else text[: _NAME_WIDTH - 1] + "…"
 
 
 def amount(count: Number) -> str:

@@ -4,8 +4,8 @@ import os
 from functools import partial
 from typing import Any
 
-from graphiqp._verify.certificates import programs
 from graphiqp._verify.certificates.arrangement import arrangement_bound
+from graphiqp._verify.certificates.programs import Program, proved_bound
 from graphiqp._verify.certificates.stream import CertificateError, Number, checked
 from graphiqp._verify.claims import Record, Refuted, number, require
 from graphiqp._verify.numbering import numbered
@@ -25,9 +25,13 @@ def check_certificate(
     """
     if not isinstance(path, (str, os.PathLike)):
         raise InputError(f"path must be a file name, not {brief(path)}")
-    if isinstance(instance, IQP):
-        return _program_bound(instance, path, weight)
-    return _arrangement_bound(instance, path, weight)
+    if not isinstance(instance, IQP):
+        return checked(path, "arrangement", partial(arrangement_bound, *numbered(instance, weight)))
+    if weight is not None:
+        raise InputError("weight is for graphs, not for a program")
+    program = Program(*(getattr(instance, name) for name in Program._fields))
+    bound = checked(path, "program", partial(proved_bound, program))
+    return bound if isinstance(bound, float) else tidy(bound)
 
 
 def verify_bound(instance: Any, record: Record, path: str, weight: str | None) -> str:
@@ -48,17 +52,3 @@ def verify_bound(instance: Any, record: Record, path: str, weight: str | None) -
     if record.get("value") is not None and number(record["value"], "value") == proved:
         return f"{proves}, so optimality is checked"
     return f"{proves}, which leaves optimality open"
-
-
-def _program_bound(
-    problem: IQP, path: str | os.PathLike[str], weight: str | None
-) -> Number | float:
-    if weight is not None:
-        raise InputError("weight is for graphs, not for a program")
-    program = programs.Program(*(getattr(problem, name) for name in programs.Program._fields))
-    bound = checked(path, "program", partial(programs.proved_bound, program))
-    return bound if isinstance(bound, float) else tidy(bound)
-
-
-def _arrangement_bound(G: Any, path: str | os.PathLike[str], weight: str | None) -> Number:
-    return checked(path, "arrangement", partial(arrangement_bound, *numbered(G, weight)))

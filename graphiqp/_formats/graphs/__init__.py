@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from numbers import Integral
 from typing import Any
 
-from graphiqp._formats.documents import parse_json
+from graphiqp._formats.documents import Numeral, parse_json
 from graphiqp._formats.graphs.detect import ALIASES, graph_format
 from graphiqp._formats.graphs.dot import read_dot
 from graphiqp._formats.graphs.draft import COLUMNS, Draft, Options
@@ -19,7 +19,7 @@ from graphiqp._formats.graphs.literal import read_literal
 from graphiqp._formats.graphs.markup import read_markup
 from graphiqp._formats.graphs.matrix import read_matrix, read_table
 from graphiqp._formats.graphs.neighbours import read_adjacency_list, read_lgl, read_petit, read_sif
-from graphiqp._formats.graphs.node_link import Numeral, node_link
+from graphiqp._formats.graphs.node_link import node_link
 from graphiqp._formats.graphs.numbered import read_dimacs, read_matrix_market, read_metis
 from graphiqp._formats.graphs.pajek import read_pajek
 from graphiqp._formats.graphs.two_lists import read_rome, read_tgf

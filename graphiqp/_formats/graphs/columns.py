@@ -8,7 +8,7 @@ import re
 from collections.abc import Sequence
 from itertools import filterfalse
 
-from graphiqp._formats.graphs.doubts import Content, Ends
+from graphiqp._formats.graphs.doubts import Content
 from graphiqp._formats.graphs.draft import COLUMNS, Options
 from graphiqp._formats.graphs.headings import (
     MEASURE,
@@ -21,7 +21,7 @@ from graphiqp._formats.graphs.headings import (
     twin_columns,
     word,
 )
-from graphiqp._formats.graphs.table import Table, is_number
+from graphiqp._formats.graphs.table import Ends, Table, is_number
 from graphiqp._formats.graphs.weights import WEIGHT, no_such_weight
 from graphiqp.solver.errors import InputError, brief
 

@@ -116,7 +116,7 @@ class _Parser:
     def _body(self, scope: _Scope, depth: int) -> None:
         """Up to its closing brace."""
         if depth > MAX_DEPTH:
-            raise self.source.error(self.token.line, f"nested deeper than the limit of {MAX_DEPTH}")
+            raise self.source.too_deep(self.token.line)
         self._take("{", "{")
         while self.token.kind != "}":
             if self._skip("edge"):

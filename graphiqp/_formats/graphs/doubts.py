@@ -8,14 +8,11 @@ import re
 from itertools import combinations
 
 from graphiqp._formats.graphs.headings import ATTRIBUTE, ROW_ID, word
-from graphiqp._formats.graphs.table import Table, is_missing, is_number
+from graphiqp._formats.graphs.table import DATE, Ends, Table, is_missing, is_number
 from graphiqp.solver.errors import brief
-
-Ends = tuple[int, int]
 
 _SAMPLE = 2000
 _WIDTH = 50
-DATE = re.compile(r"[0-9]{1,4}([-/.])\w{1,3}\1[0-9]{2,4}([T ].*)?|[0-9]{1,2}(:[0-9]{2}){2}")
 _YEAR = re.compile(r"(18|19|20)[0-9]{2}")
 
 

@@ -45,7 +45,6 @@ class Draft:
     weights: int = 0
     mirrored: bool = False
     """Whether the format lists an edge from both ends, which then is no repeat."""
-
     values: list[Cell] = field(default_factory=list)
     """The weight of each edge, if the caller wants it. Otherwise `weights` counts those dropped."""
     has_names: bool = False
@@ -103,6 +102,12 @@ def require_room(source: Source, line: int, vertices: int) -> None:
 
 def numbered(n: int) -> range:
     return range(1, n + 1)
+
+
+def one_way(arcs: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """The arcs whose reverse is missing."""
+    present = set(arcs)
+    return [(u, v) for u, v in arcs if (v, u) not in present]
 
 
 def places(names: Iterable[str]) -> dict[str, int]:

@@ -50,7 +50,7 @@ def _closed_lists(source: Source) -> Iterator[tuple[list[str], _List]]:
             raise source.error(line, f"expected a value for {brief(key)}")
         elif token == "[":
             if len(stack) > MAX_DEPTH:
-                raise source.error(line, f"nested deeper than the limit of {MAX_DEPTH}")
+                raise source.too_deep(line)
             stack.append(_List(key, line))
             key = None
         else:

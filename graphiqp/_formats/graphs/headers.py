@@ -7,7 +7,6 @@ from dataclasses import replace
 from itertools import islice
 
 from graphiqp._formats.graphs.columns import chosen_ends
-from graphiqp._formats.graphs.doubts import DATE
 from graphiqp._formats.graphs.draft import Options
 from graphiqp._formats.graphs.headings import (
     ATTRIBUTE,
@@ -17,10 +16,11 @@ from graphiqp._formats.graphs.headings import (
     twin_columns,
     word,
 )
-from graphiqp._formats.graphs.table import Table, heads_numbers, is_missing, is_number
+from graphiqp._formats.graphs.table import DATE, Table, heads_numbers, is_missing, is_number
 from graphiqp.solver.errors import brief
 
 _ENOUGH_ROWS = 20
+_READ_AS_HEADER = "read as a header; if it is an edge, set --no-header"
 
 
 def take_header(table: Table, options: Options) -> list[str]:
@@ -115,7 +115,7 @@ def _has_header(table: Table) -> bool:
         if all(re.search(r"^\W|\b[0-9]", text) for text in words):
             return False  # an edge whose weight is mistyped
         if not any(ATTRIBUTE.fullmatch(word(text)) for text in words):
-            table.source.note(table.lines[0], "read as a header; if it is an edge, set --no-header")
+            table.source.note(table.lines[0], _READ_AS_HEADER)
         return True
     others = (row for row in body if row != first) if named_ends(first) else body
     if not all(ends.isdisjoint(row[:2]) for row in others):
@@ -175,5 +175,5 @@ def _lone_first_edge_is_header(table: Table) -> bool:
             f"{brief(first[0])} and {brief(first[1])} stand in no other row, so this may be a"
             " header or an edge; set --header or --no-header (header=True or False)",
         )
-    table.source.note(table.lines[0], "read as a header; if it is an edge, set --no-header")
+    table.source.note(table.lines[0], _READ_AS_HEADER)
     return True

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 from itertools import count, filterfalse
 
 from graphiqp._formats.graphs.columns import end_columns, headed_weight, weight_column
-from graphiqp._formats.graphs.doubts import Ends
 from graphiqp._formats.graphs.draft import (
     COLUMNS,
     Draft,
@@ -25,7 +24,7 @@ from graphiqp._formats.graphs.shapes import (
     check_shape,
     check_single_line,
 )
-from graphiqp._formats.graphs.table import TOTALS, Table, is_number, table_of
+from graphiqp._formats.graphs.table import TOTALS, Ends, Table, is_number, table_of
 from graphiqp._formats.graphs.weights import WEIGHTED, is_weight
 from graphiqp._formats.graphs.written_list import read_written_list
 from graphiqp._formats.limits import MAX_VERTICES
@@ -212,8 +211,9 @@ def _declare_vertices(table: Table, draft: Draft, line: int, sizes: list[str]) -
     left, right = (source.count(line, size, "vertices", MAX_VERTICES) for size in sizes)
     if draft.left is None:
         left = right = max(left, right)
-    require_room(source, line, left if draft.left is None else left + right)
-    if len(draft.labels) == (left if draft.left is None else left + right):
+    n = left if draft.left is None else left + right
+    require_room(source, line, n)
+    if len(draft.labels) == n:
         return
     offset = draft.left and left
     draft.edges = [

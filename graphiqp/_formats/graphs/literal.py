@@ -40,7 +40,7 @@ def read_literal(source: Source, options: Options) -> Iterator[Draft]:
         found = brief(text[at : at + 60])
         raise source.error(source.line_at(at), f"expected a pair such as (1, 2), not {found}")
     source.lines = texts
-    is_headed = bool(table.rows) and named_ends(table.rows[0])
+    is_headed = named_ends(table.rows[0])
     yield list_or_matrix(table, options._replace(header=options.header or is_headed))
 
 

@@ -69,7 +69,7 @@ class _Parser:
                 line, f"expected a graphml or gexf element, not {brief(qualified)}"
             )
         if len(self.open) >= MAX_DEPTH:
-            raise self.source.error(line, f"nested deeper than the limit of {MAX_DEPTH}")
+            raise self.source.too_deep(line)
         if tag == "hyperedge":
             raise self.source.error(line, "hyperedges are not supported")
         if tag in ("key", "attribute"):

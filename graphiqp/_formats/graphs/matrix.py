@@ -8,11 +8,11 @@ from graphiqp._formats.graphs.draft import (
     Options,
     labels_or_ids,
     numbered,
+    one_way,
     two_mode_labels,
 )
 from graphiqp._formats.graphs.headings import named_ends
 from graphiqp._formats.graphs.lists import edge_list
-from graphiqp._formats.graphs.numbered import one_way
 from graphiqp._formats.graphs.table import TOTALS, Table, is_number, table_of
 from graphiqp._formats.graphs.weights import is_weight
 from graphiqp._formats.source import Source
@@ -62,15 +62,15 @@ def _is_matrix(table: Table, options: Options) -> bool:
         return True
     if 10 * sum(map(_is_name, values)) > len(values):
         return False
-    if not first[0] and table.delimiter and any(map(_is_name, first + [row[0] for row in body])):
-        return _is_no_indexed_list(table) if any(first[1:]) else True
-    if not first[0] and table.delimiter and len(set(first)) == len(first):
-        return _is_no_indexed_list(table)
+    names = [row[0] for row in body]
+    is_labelled = any(map(_is_name, first + names)) or len(set(first)) == len(first)
+    if not first[0] and table.delimiter and is_labelled:
+        _refuse_indexed_list(table)
+        return True
     if max(map(len, body)) < 3:
         return False
     if not any(map(_is_name, first)):
         return _is_bare_matrix(table.rows[:_SAMPLE]) or bool(options.header and _has_gaps(body))
-    names = [row[0] for row in body]
     if all(map(_is_name, first[1:])) and any(map(_is_name, names)):
         return _has_gaps(body) or (10 * len(set(names)) > 9 * len(names) and _is_no_list(table))
     if all(map(_is_name, first[1:])):
@@ -144,16 +144,15 @@ def _is_bare_matrix(rows: list[list[str]]) -> bool:
     return degenerate and (binary or sparse)
 
 
-def _is_no_indexed_list(table: Table) -> bool:
+def _refuse_indexed_list(table: Table) -> None:
     """pandas and R number the rows of a list, which gives it the empty corner of a matrix."""
     body = table.rows[1:]
-    if table.rows[0][1:] == [row[0] for row in body]:
-        return True
+    if not any(table.rows[0]) or table.rows[0][1:] == [row[0] for row in body]:
+        return
     counted = [row[0] for row in body] in ([str(i + s) for i in range(len(body))] for s in (0, 1))
     listed = any(is_weight(cell) and _is_set(cell) for row in body for cell in row[1:3])
     if counted and listed and len(table.rows[0]) in (3, 4) and len(body) >= len(table.rows[0]):
         raise _matrix_or_list(table, "numbered rows")
-    return True
 
 
 def _matrix(table: Table, options: Options) -> Draft:

@@ -4,11 +4,10 @@ import re
 from collections.abc import Iterator
 from itertools import accumulate, chain, islice
 
-from graphiqp._formats.graphs.draft import Draft, Options, places, plain_labels
+from graphiqp._formats.graphs.draft import Draft, Options, one_way, places, plain_labels
 from graphiqp._formats.graphs.headings import named_ends
 from graphiqp._formats.graphs.lists import dictionaries
 from graphiqp._formats.graphs.names import note_odd_names, one_spelling
-from graphiqp._formats.graphs.numbered import one_way
 from graphiqp._formats.graphs.records import weigh_by_name
 from graphiqp._formats.graphs.table import Table, is_number, table_of
 from graphiqp._formats.limits import MAX_VERTICES

@@ -2,19 +2,12 @@
 
 from typing import Any
 
-from graphiqp._formats.documents import as_list
+from graphiqp._formats.documents import Numeral, as_list
 from graphiqp._formats.graphs.draft import Draft, Options
 from graphiqp._formats.graphs.records import Records
 from graphiqp._formats.source import Source
 from graphiqp.solver.errors import brief
 from graphiqp.solver.rationals import to_text
-
-
-class Numeral(float):
-    """A JSON number with a point or an exponent, which keeps its digits."""
-
-    def __init__(self, text: str) -> None:
-        self.text = text
 
 
 def node_link(source: Source, document: Any, options: Options) -> Draft:

@@ -4,7 +4,14 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from graphiqp._formats.graphs.draft import Draft, Options, numbered, require_room, two_mode_labels
+from graphiqp._formats.graphs.draft import (
+    Draft,
+    Options,
+    numbered,
+    one_way,
+    require_room,
+    two_mode_labels,
+)
 from graphiqp._formats.graphs.weights import Cell
 from graphiqp._formats.limits import MAX_VERTICES
 from graphiqp._formats.source import Source
@@ -119,12 +126,6 @@ def _dense_places(
     source.require_count(lines[-1][0] if lines else 1, "entries", size, len(lines))
     places = ((i, j) for j in range(columns) for i in range(0 if whole else j + skew, rows))
     return zip(places, lines, strict=True)
-
-
-def one_way(arcs: list[tuple[int, int]]) -> list[tuple[int, int]]:
-    """The arcs whose reverse is missing."""
-    present = set(arcs)
-    return [(u, v) for u, v in arcs if (v, u) not in present]
 
 
 def looks_like_metis(source: Source) -> bool:

@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from graphiqp._formats.graphs.draft import Draft, Options, labels_or_ids, numbered
-from graphiqp._formats.graphs.numbered import one_way
+from graphiqp._formats.graphs.draft import Draft, Options, labels_or_ids, numbered, one_way
 from graphiqp._formats.limits import MAX_VERTICES
 from graphiqp._formats.source import Source
 from graphiqp.solver.errors import brief

@@ -2,10 +2,9 @@
 
 import re
 
-from graphiqp._formats.graphs.doubts import Ends
 from graphiqp._formats.graphs.draft import COLUMNS, Options
 from graphiqp._formats.graphs.headings import named_ends
-from graphiqp._formats.graphs.table import HASHED_ROW, Table, is_number
+from graphiqp._formats.graphs.table import HASHED_ROW, Ends, Table, is_number
 from graphiqp.solver.errors import brief
 
 _ADJLIST = "for lists of neighbours set --format adjlist"

@@ -12,6 +12,10 @@ from graphiqp._formats.graphs.headings import named_ends
 from graphiqp._formats.source import Source
 from graphiqp.solver.errors import brief
 
+Ends = tuple[int, int]
+"""The two columns that hold the ends of an edge."""
+
+DATE = re.compile(r"[0-9]{1,4}([-/.])\w{1,3}\1[0-9]{2,4}([T ].*)?|[0-9]{1,2}(:[0-9]{2}){2}")
 TOTALS = ("total", "totals", "sum", "grand total")
 HASHED_ROW = "a row that begins with # is a comment; quote the name to keep it"
 _DELIMITERS = "\t;,|"

@@ -19,9 +19,8 @@ def _halves(source: Source) -> tuple[_Rows, _Rows]:
     dividers = [at for at in range(filled[0] if filled else 0, len(rows)) if rows[at][1] == ["#"]]
     if not dividers:
         raise source.cut_short("the line # between its vertices and its edges")
-    return [rows[i] for i in filled if i < dividers[0]], [
-        rows[i] for i in filled if i > dividers[0]
-    ]
+    nodes = [rows[i] for i in filled if i < dividers[0]]
+    return nodes, [rows[i] for i in filled[len(nodes) :]]
 
 
 def _is_rome(nodes: _Rows, edges: _Rows) -> bool:

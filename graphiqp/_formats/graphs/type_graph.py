@@ -5,13 +5,12 @@ from collections.abc import Hashable
 from typing import Any
 
 from graphiqp._formats.documents import (
-    as_label,
+    Numeral,
     as_list,
     check_fields,
     document_fields,
     document_text,
 )
-from graphiqp._formats.graphs.node_link import Numeral
 from graphiqp._formats.source import Source
 from graphiqp.applications.typegraph import TypeGraph
 from graphiqp.solver.errors import InputError, brief
@@ -33,7 +32,7 @@ def type_graph(source: Source, document: Any) -> TypeGraph:
     check_fields(source, fields, ("modulator", "types"), ("edges", "clique"))
 
     def labels(value: Any, name: str) -> list[Hashable]:
-        return [as_label(source, item) for item in as_list(source, value, name)]
+        return [_label(source, item) for item in as_list(source, value, name)]
 
     counts: Counter[frozenset[Hashable]] = Counter()
     for entry in as_list(source, fields["types"], "types"):
@@ -49,6 +48,17 @@ def type_graph(source: Source, document: Any) -> TypeGraph:
         return TypeGraph(modulator, edges, counts, clique=fields.get("clique", False))
     except InputError as error:
         raise source.error(0, str(error)) from None
+
+
+def _label(source: Source, item: Any) -> Hashable:
+    """The vertex label or type that `jsonable` wrote as `item`."""
+    if isinstance(item, list):
+        return tuple(_label(source, entry) for entry in item)
+    if isinstance(item, dict):
+        check_fields(source, item, ["type"])
+        return frozenset(_label(source, entry) for entry in as_list(source, item["type"], "type"))
+    label: Hashable = item
+    return label
 
 
 def _count(source: Source, value: Any) -> int:

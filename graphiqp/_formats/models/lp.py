@@ -354,14 +354,13 @@ class _Parser:
             limits = [(1, -math.inf), (-1, math.inf)]
         elif self.tokens.peek().kind == "relation" or not limits:
             limits.append((self._relation(), self._bound_value()))
+        lower, upper = self.draft.lower, self.draft.upper
         for relation, value in limits:
-            for bounds in (self.draft.lower,) * (relation >= 0) + (self.draft.upper,) * (
-                relation <= 0
-            ):
+            for bounds in [lower] * (relation >= 0) + [upper] * (relation <= 0):
                 if bounds.get(j, value) not in (value, -math.inf, math.inf):
                     self.source.note(token.line, "a bound is given twice; the last one counts")
                 bounds[j] = value
-        self.draft.check_sides(token.line, self.draft.lower.get(j, 0), self.draft.upper.get(j, 0))
+        self.draft.check_sides(token.line, lower.get(j, 0), upper.get(j, 0))
 
     def _bound_value(self) -> Side:
         sign, token = self._sign(), self.tokens.peek()

@@ -26,6 +26,7 @@ _REFUSED = {
     "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear terms",
 }
+_REPEATED = "a coefficient is given twice; the values add up"
 _FIXED_LINE = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12}) *")
 _VALUED_BOUNDS = ("LO", "UP", "FX", "LI", "UI")
 _PLAIN_BOUNDS: dict[str, tuple[Side | None, Side | None]] = {
@@ -196,7 +197,7 @@ class _Parser:
             terms = self._known_row(name).terms
             value = self.source.number(self.line, text)
             if value and terms.get(j):
-                self.source.note(self.line, "a coefficient is given twice; the values add up")
+                self.source.note(self.line, _REPEATED)
             terms[j] = terms.get(j, 0) + value
 
     def _in_first_set(self, name: str) -> bool:
@@ -262,7 +263,7 @@ class _Parser:
         for name, text in self._pairs(self._uncommented(fields)[1:]):
             pair, value = (i, self._variable(name)), self.source.number(self.line, text)
             if pair in entries and self.product_row is None:  # SCIP gives a row's squares in halves
-                self.source.note(self.line, "a coefficient is given twice; the values add up")
+                self.source.note(self.line, _REPEATED)
             entries[pair] = value + entries.get(pair, (0, 0))[0], self.line
 
     def _finish_products(self) -> None:

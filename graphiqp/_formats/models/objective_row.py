@@ -64,11 +64,8 @@ def _drop_columns(draft: Draft, dropped: set[int]) -> None:
         return {place[j]: value for j, value in values.items() if j in place}
 
     draft.columns = {name: place[j] for name, j in draft.columns.items() if j in place}
-    draft.linear, draft.lower, draft.upper = (
-        moved(draft.linear),
-        moved(draft.lower),
-        moved(draft.upper),
-    )
+    draft.linear = moved(draft.linear)
+    draft.lower, draft.upper = moved(draft.lower), moved(draft.upper)
     draft.quadratic = {(place[i], place[j]): v for (i, j), v in draft.quadratic.items() if v}
     draft.integer = {place[j] for j in draft.integer}
     for row in draft.rows:
