@@ -1,7 +1,6 @@
 """`graphiqp generate`: write an instance of one of the families in `graphiqp.datasets`."""
 
 import argparse
-import os
 import sys
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -201,12 +200,12 @@ def _add_option(parser: argparse.ArgumentParser, option: _Option) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from graphiqp._files import write_atomically
-    from graphiqp._formats.source import compressed
+    from graphiqp._formats.source import compressed, extension_of
 
     instance = _instance(_FAMILIES[args.family], args)
     output = None if args.output == "-" else args.output
     write = _graph_text if args.family in _GRAPHS else _model_text
-    text = write(instance, args.format, _extension(output or ""))
+    text = write(instance, args.format, extension_of(output or ""))
     if output is None:
         sys.stdout.write(text)
     else:
@@ -222,11 +221,6 @@ def _instance(family: _Family, args: argparse.Namespace) -> Any:
         keyword, _, rest = str(error).partition(" ")
         flags = {option.keyword: option.flag for option in family.options}
         raise InputError(f"{flags.get(keyword, keyword)} {rest}") from None
-
-
-def _extension(name: str) -> str:
-    stem, extension = os.path.splitext(name.lower())
-    return _extension(stem) if extension in (".gz", ".bz2", ".xz") else extension[1:]
 
 
 def _graph_text(G: Any, format: str | None, extension: str) -> str:

@@ -1,23 +1,14 @@
 """Opening a certificate for writing."""
 
-import bz2
-import gzip
-import lzma
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
-from functools import partial
-from typing import IO, Any
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from graphiqp._files import replacing
+from graphiqp._formats.source import packing
 from graphiqp.solver.errors import InputError, brief
 from graphiqp.solver.proof_file import ProofFile
 
-_PACKINGS: dict[str, Callable[[IO[bytes]], Any]] = {
-    ".gz": lambda stream: gzip.GzipFile("", "wb", 3, stream, mtime=0),
-    ".bz2": partial(bz2.open, mode="wb"),
-    ".xz": partial(lzma.open, mode="wb", preset=1),
-}
 _OTHER_PACKINGS = (".zip", ".zst", ".7z", ".lz4", ".lzma", ".tgz")
 
 
@@ -29,7 +20,7 @@ def writing(path: str | os.PathLike[str], kind: str) -> Iterator[ProofFile]:
     suffix = os.path.splitext(path)[1].lower()
     if suffix in _OTHER_PACKINGS:
         raise InputError(f"a certificate is compressed as .gz, .bz2 or .xz, not as {suffix}")
-    with replacing(path) as raw, _PACKINGS.get(suffix, nullcontext)(raw) as stream:
+    with replacing(path) as raw, packing(path, raw) as stream:
         proof = ProofFile(stream, kind)
         yield proof
         proof.step("end")

@@ -11,6 +11,7 @@ import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import IO, Any
@@ -25,6 +26,11 @@ _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
+}
+_PACKINGS: dict[str, Callable[[Any], AbstractContextManager[Any]]] = {
+    ".gz": lambda stream: gzip.GzipFile("", "wb", 3, stream, mtime=0),
+    ".bz2": partial(bz2.open, mode="wb"),
+    ".xz": partial(lzma.open, mode="wb", preset=1),
 }
 _FOREIGN = {
     rb"PK\x03\x04": "a zip archive inside an archive; unpack it",
@@ -64,11 +70,6 @@ class Source:
     @cached_property
     def lines(self) -> list[str]:
         return self.text.removesuffix("\n").split("\n")
-
-    @property
-    def suffix(self) -> str:
-        """The extension in lower case, under that of any compression."""
-        return os.path.splitext(re.sub(r"\.(gz|bz2|xz)$", "", self.name.lower()))[1]
 
     def content(self, comments: str = "") -> Iterator[tuple[int, str]]:
         """Each line's number and trimmed text, without blank lines and comments."""
@@ -158,15 +159,22 @@ def load(file: File, encoding: str | None = None) -> Source:
     return source
 
 
+def extension_of(name: str) -> str:
+    """In lower case and without its dot, under that of any compression."""
+    stem, suffix = os.path.splitext(name.lower())
+    return (os.path.splitext(stem)[1] if suffix in _PACKINGS else suffix)[1:]
+
+
+def packing(name: str | os.PathLike[str], stream: IO[bytes]) -> AbstractContextManager[IO[bytes]]:
+    """Writes to `stream`, compressed if the file name asks for it."""
+    return _PACKINGS.get(os.path.splitext(name)[1].lower(), nullcontext)(stream)
+
+
 def compressed(name: str, text: str) -> bytes:
     """`text` in UTF-8, compressed if the file name asks for it."""
-    packers: dict[str, Callable[[bytes], bytes]] = {
-        ".gz": gzip.compress,
-        ".bz2": bz2.compress,
-        ".xz": lzma.compress,
-    }
-    pack = packers.get(os.path.splitext(name.lower())[1], bytes)
-    return pack(text.encode("utf-8", "backslashreplace"))
+    with packing(name, content := io.BytesIO()) as stream:
+        stream.write(text.encode("utf-8", "backslashreplace"))
+    return content.getvalue()
 
 
 def chosen_format(format: object, choices: Collection[str], aliases: dict[str, str]) -> str:

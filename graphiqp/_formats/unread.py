@@ -2,7 +2,7 @@
 
 import re
 
-from graphiqp._formats.source import Source
+from graphiqp._formats.source import Source, extension_of
 
 # Each name has its extensions, and the pattern of its opening.
 _GRAPHS = {
@@ -42,7 +42,7 @@ _MODELS = {
 
 
 def refuse_unread_graph(source: Source, statements: str) -> None:
-    if kind := _kind(_GRAPHS, statements, source.suffix):
+    if kind := _kind(_GRAPHS, statements, extension_of(source.name)):
         raise source.error(
             1,
             f"this is {kind}, which graphiqp does not read; save the graph as GraphML or an edge"
@@ -53,13 +53,13 @@ def refuse_unread_graph(source: Source, statements: str) -> None:
 def refuse_unread_model(source: Source) -> None:
     """For a file that our readers could not read."""
     opening = "".join(f"{text}\n" for _, text in Source("", source.text[:200_000]).content())
-    if kind := _kind(_MODELS, opening, source.suffix):
+    if kind := _kind(_MODELS, opening, extension_of(source.name)):
         raise source.error(
             1, f"this is {kind}, which graphiqp does not read; save the model as CPLEX LP or MPS"
         )
 
 
-def _kind(formats: dict[str, tuple[str, str]], opening: str, suffix: str) -> str | None:
+def _kind(formats: dict[str, tuple[str, str]], opening: str, extension: str) -> str | None:
     by_content = (kind for kind, (_, start) in formats.items() if re.match(start, opening, re.I))
-    by_name = (kind for kind, (suffixes, _) in formats.items() if suffix[1:] in suffixes.split())
+    by_name = (kind for kind, (known, _) in formats.items() if extension in known.split())
     return next(by_content, None) or next(by_name, None)

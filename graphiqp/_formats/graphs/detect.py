@@ -10,7 +10,7 @@ from graphiqp._formats.graphs.numbered import looks_like_metis
 from graphiqp._formats.graphs.two_lists import two_lists_format
 from graphiqp._formats.graphs.written_list import HEADER
 from graphiqp._formats.models import model_format
-from graphiqp._formats.source import Source
+from graphiqp._formats.source import Source, extension_of
 from graphiqp._formats.unread import refuse_unread_graph
 
 ALIASES = {
@@ -68,7 +68,8 @@ def graph_format(source: Source) -> str:
     refuse_unread_graph(source, statements)
     if model_format(source) in ("lp", "mps", "qplib") and _has_model_ending(source):
         raise source.error(1, "this is a model, not a graph; give it to solve or read_problem")
-    named = ALIASES.get(source.suffix[1:], source.suffix[1:])
+    extension = extension_of(source.name)
+    named = ALIASES.get(extension, extension)
     if named in ("sif", "lgl", "tgf", "rome"):
         return named
     if looks_like_lgl(head):
@@ -82,7 +83,7 @@ def graph_format(source: Source) -> str:
 
 def _has_model_ending(source: Source) -> bool:
     ending = re.search(r"\n\s*end(ata)?\s*$", source.text[-200:], re.I)
-    return bool(ending) or source.suffix in (".lp", ".mps", ".qplib")
+    return bool(ending) or extension_of(source.name) in ("lp", "mps", "qplib")
 
 
 def _by_extension(name: str, statements: str) -> str:

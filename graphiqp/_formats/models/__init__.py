@@ -2,6 +2,7 @@
 
 import os
 import re
+from itertools import islice
 
 from graphiqp._files import write_atomically
 from graphiqp._formats.models.json_model import json_text, read_json
@@ -10,7 +11,7 @@ from graphiqp._formats.models.lp import read_lp
 from graphiqp._formats.models.mps import read_mps
 from graphiqp._formats.models.qplib import read_qplib
 from graphiqp._formats.models.writers import lp_text, mps_text
-from graphiqp._formats.source import File, Source, chosen_format, compressed, load
+from graphiqp._formats.source import File, Source, chosen_format, compressed, extension_of, load
 from graphiqp._formats.unread import refuse_unread_model
 from graphiqp.solver.errors import InputError, brief
 from graphiqp.solver.problem import IQP
@@ -85,7 +86,7 @@ def write_problem(problem: IQP, path: str | os.PathLike[str], *, format: str | N
         raise InputError(f"path must be a file name, not {brief(path)}")
     name = os.fsdecode(path)
     if format is None:
-        format = Source(name, "").suffix[1:]
+        format = extension_of(name)
         if _ALIASES.get(format, format) not in _WRITERS:
             raise InputError(f"{brief(name, 200)} must end in .lp, .mps or .json, or set format")
     write_atomically(path, compressed(name, problem_text(problem, format)))
@@ -98,9 +99,10 @@ def problem_text(problem: IQP, format: str) -> str:
 def model_format(source: Source) -> str | None:
     """The model format that the first lines show, else the one that the extension names."""
     lines = Source(source.name, source.text[:1_000_000]).content("\\*!%#")
-    opening = "".join(f"{text[:200]}\n" for _, (_, text) in zip(range(4), lines, strict=False))
+    opening = "".join(f"{text[:200]}\n" for _, text in islice(lines, 4))
     for name, pattern in _OPENINGS.items():
         if re.match(pattern, opening, re.I):
             return name
-    name = _ALIASES.get(source.suffix[1:], source.suffix[1:])
+    extension = extension_of(source.name)
+    name = _ALIASES.get(extension, extension)
     return name if name in _READERS else None
