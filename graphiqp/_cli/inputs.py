@@ -3,23 +3,27 @@
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import graphiqp
 from graphiqp._cli.arguments import weight_of
 from graphiqp._formats.source import File
 from graphiqp.datasets.real import REAL_GRAPHS, real_graph
-from graphiqp.solver.errors import InputError, brief
+from graphiqp.solver.errors import InputError, brief, notice
+
+_TABLE_FLAGS = ("two_mode", "header", "columns")
 
 
 def instances(args: Namespace, is_model: bool) -> Iterator[Any]:
     """Each graph of the input, or its model. A file wins over a built-in graph of its name."""
-    options = {"format": args.format, "encoding": args.encoding}
     name = args.input
     if is_model:
-        return iter([graphiqp.read_problem(file_of(name), **options)])
+        _note_unused(args, _TABLE_FLAGS, "a model")
+        problem = graphiqp.read_problem(file_of(name), format=args.format, encoding=args.encoding)
+        return iter([problem])
     if name.lower() in REAL_GRAPHS and (os.path.isdir(name) or not os.path.exists(name)):
+        _note_unused(args, ("format", "encoding", *_TABLE_FLAGS), "a built-in graph")
         return iter([_built_in(name.lower(), weight_of(args))])
     if (
         name != "-"
@@ -29,13 +33,21 @@ def instances(args: Namespace, is_model: bool) -> Iterator[Any]:
         raise InputError(
             f"no file is named {brief(name)}, nor is a built-in graph: {', '.join(REAL_GRAPHS)}"
         )
-    options |= {"two_mode": args.two_mode, "header": args.header, "columns": args.columns}
-    return graphiqp.read_graphs(file_of(name), weight=weight_of(args), **options)
+    from graphiqp._formats.graphs import checked_options, graphs_in
+
+    options = checked_options(args.two_mode, args.header, weight_of(args), args.columns)
+    return graphs_in(file_of(name), args.format, options._replace(signed=False), args.encoding)
 
 
 def weight_attribute(args: Namespace) -> str | None:
     """Where the graphs of `instances` hold their weights, if those were asked for."""
     return None if weight_of(args) is False else "weight"
+
+
+def _note_unused(args: Namespace, names: Iterable[str], what: str) -> None:
+    for name in names:
+        if (value := getattr(args, name, None)) is not None:
+            notice(f"--{'no-' * (value is False)}{name.replace('_', '-')} is ignored for {what}")
 
 
 def _built_in(name: str, weight: bool | str) -> Any:

@@ -86,7 +86,8 @@ def read_graph(
     >>> read_graph(table, columns=("caller", "callee"), weight="hours").edges["Ada", "Ben"]
     {'weight': Fraction(7, 2)}
     """
-    source, graphs = _open(path, format, _options(two_mode, header, weight, columns), encoding)
+    options = checked_options(two_mode, header, weight, columns)
+    source, graphs = _open(path, format, options, encoding)
     with _collector_paused():
         graph = next(graphs)
         another = next(graphs, None)
@@ -112,7 +113,14 @@ def read_graphs(
     >>> [G.number_of_edges() for G in read_graphs(io.StringIO("Bw\nC~\n"))]
     [3, 6]
     """
-    source, graphs = _open(path, format, _options(two_mode, header, weight, columns), encoding)
+    return graphs_in(path, format, checked_options(two_mode, header, weight, columns), encoding)
+
+
+def graphs_in(
+    path: File, format: str | None, options: Options, encoding: str | None
+) -> Iterator[Any]:
+    """The file is loaded at once, and each graph is parsed when it is asked for."""
+    source, graphs = _open(path, format, options, encoding)
 
     def with_notices() -> Iterator[Any]:
         while True:
@@ -143,7 +151,7 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _options(two_mode: Any, header: Any, weight: Any, columns: Any) -> Options:
+def checked_options(two_mode: Any, header: Any, weight: Any, columns: Any) -> Options:
     for name, flag in (("two_mode", two_mode), ("header", header)):
         if flag is not None and not isinstance(flag, bool):
             raise InputError(f"{name} must be True, False or None, not {brief(flag)}")
@@ -187,7 +195,7 @@ def _graphs(source: Source, format: str, options: Options) -> Iterator[Any]:
         return
     draft = None
     for draft in _READERS[format](source, options):
-        yield draft.graph(source, options.weight)
+        yield draft.graph(source, options)
     if draft is None:
         raise source.cut_short("its first graph")
 
@@ -198,7 +206,7 @@ def _json_graph(source: Source, options: Options) -> Any:
         "modulator" in document or str(document.get("format")).startswith("graphiqp")
     )
     if not ours:
-        return node_link(source, document, options).graph(source, options.weight)
+        return node_link(source, document, options).graph(source, options)
     G = type_graph(source, document)
     if options.weight:
         raise source.error(0, f"a type graph has no weights; drop {WEIGHTED}")

@@ -15,6 +15,8 @@ from graphiqp._formats.graphs.weights import (
 )
 from graphiqp._formats.limits import MAX_VERTICES
 from graphiqp._formats.source import Source
+from graphiqp.solver.errors import InputError, brief
+from graphiqp.solver.rationals import Number
 
 COLUMNS = "--columns A,B (columns=(A, B))"
 
@@ -26,6 +28,8 @@ class Options(NamedTuple):
     header: bool | None = None
     weight: bool | str = False
     columns: tuple[int | str, ...] = ()
+    signed: bool = True
+    """Whether an edge may have a negative weight."""
 
     @property
     def headings(self) -> set[str]:
@@ -59,7 +63,7 @@ class Draft:
         else:
             self.weights += is_weight(text)
 
-    def graph(self, source: Source, weight: bool | str) -> Any:
+    def graph(self, source: Source, options: Options) -> Any:
         import networkx
 
         require_room(source, 0, len(self.labels))
@@ -68,12 +72,14 @@ class Draft:
         rows: list[dict[Hashable, Any]] = [{} for _ in labels]
         loops = sum(starmap(eq, self.edges))
         dropped = {"direction": self.directions, "weight": self.weights, "loop": loops}
-        if weight:
+        if weight := options.weight:
             if weight not in (True, "weight") and not self.has_names:
                 raise no_such_weight(source, weight, [])
             cells = self.values or [(0, "")] * len(self.edges)
             weights = exact_weights(source, cells, self.semicolons)
             for (u, v), total in combined(source, self.edges, weights).items():
+                if total < 0 and not options.signed:
+                    raise self._negative(source, {u, v}, weights)
                 rows[u][labels[v]] = rows[v][labels[u]] = {"weight": total}
             dropped["zero-weight edge"] = weights.count(0)
         else:
@@ -90,6 +96,14 @@ class Draft:
         if parts := [f"{n:,} {what}{'s' * (n > 1)}" for what, n in dropped.items() if n]:
             source.note(0, f"dropped {', '.join(parts)}")
         return G
+
+    def _negative(self, source: Source, ends: set[int], weights: Sequence[Number]) -> InputError:
+        """Names the first line that gives this edge a negative weight."""
+        at = next(i for i, edge in enumerate(self.edges) if weights[i] < 0 and {*edge} == ends)
+        (line, text), edge = self.values[at], tuple(self.labels[v] for v in self.edges[at])
+        return source.error(
+            line, f"the weight of the edge {brief(edge)} must be at least 0, not {brief(text)}"
+        )
 
     def _attributes(self, place: int) -> dict[str, int]:
         return {} if self.left is None else {"bipartite": int(place >= self.left)}

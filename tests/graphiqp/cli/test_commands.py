@@ -321,6 +321,34 @@ def test_built_in_graphs_have_the_weights_of_their_sources(run):
     assert run("densest petersen --weighted").code == run("densest karate --weight x").code == 2
 
 
+@pytest.mark.parametrize("flag", ["--columns 1,2", "--no-header", "--two-mode", "--format gml"])
+def test_a_flag_for_reading_gets_a_notice_where_no_table_is_read(run, flag):
+    answer = run(f"densest petersen {flag}")
+    assert answer.code == 0 and f"{flag.split()[0]} is ignored for a built-in graph" in answer.err
+    assert run("solve model.lp -o saved.json").err == run("densest petersen").err == ""
+    assert "--header is ignored for a model" in run("verify model.lp saved.json --header").err
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("from,to,weight\na,b,-1\na,b,3\nb,c,1\nc,b,-2.5\n", 5),
+        ("p edge 3 2\ne 1 2 1\ne 2 3 -2.5\n", 3),
+        ("graph {\n a -- b [weight=-2.5]\n}\n", 2),
+    ],
+)
+def test_a_negative_weight_is_named_by_its_file_and_line(run, text, line):
+    Path("signed.txt").write_text(text)
+    answer = run("arrange signed.txt --weighted")
+    assert answer.code == 2 and f"signed.txt, line {line}: the weight of the edge" in answer.err
+    assert run("arrange signed.txt").code == 0
+
+
+def test_a_negative_listing_may_be_outweighed_or_a_loop(run):
+    text = "from,to,weight\na,b,-1\na,b,3\nb,b,-9\n"
+    assert run("arrange - --weighted -q", text).out.startswith("2, proved")
+
+
 def test_a_weighted_benchmark_is_kept_apart(run):
     Path("graphs").mkdir()
     Path("graphs/flows.csv").write_text(FLOWS)
