@@ -26,11 +26,11 @@ if TYPE_CHECKING:
         network_flow_iqp,
         planted_iqp,
         random_iqp,
-        steep_iqp,
         transportation_iqp,
     )
     from graphiqp.datasets.published import published_values
     from graphiqp.datasets.real import REAL_GRAPHS, real_graph
+    from graphiqp.datasets.steep import steep_iqp
 
 __all__ = [
     "REAL_GRAPHS",
@@ -56,14 +56,8 @@ __all__ = [
     "transportation_iqp",
 ]
 
-_MODULES = (
-    "real",
-    "programs",
-    "libraries",
-    "hardness",
-    "graphs",
-    "published",
-)  # the lightest first
+# The lightest first.
+_MODULES = ("real", "programs", "libraries", "hardness", "steep", "graphs", "published")
 
 if not TYPE_CHECKING:
 

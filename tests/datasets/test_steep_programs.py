@@ -1,7 +1,7 @@
 import pytest
 
 from graphiqp import InputError, classify
-from graphiqp.datasets.programs import steep_iqp
+from graphiqp.datasets import steep_iqp
 from graphiqp.solver.exact.linalg import inertia
 
 

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from graphiqp import IQP, solve
-from graphiqp.datasets.programs import steep_iqp
+from graphiqp.datasets import steep_iqp
 from graphiqp.solver.auto import search
 from graphiqp.solver.auto.bounds.relaxation import Product, relax
 from graphiqp.solver.auto.bounds.valley import valley
