@@ -287,9 +287,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_gives_the_best_so_far(tmp_path):
 
 
 def test_ctrl_c_while_reading_is_one_line(run, monkeypatch):
-    monkeypatch.setattr(
-        graphiqp, "read_graphs", lambda *_, **__: signal.default_int_handler(2, None)
-    )
+    monkeypatch.setattr(graphs, "graphs_in", lambda *_, **__: signal.default_int_handler(2, None))
     stopped = run("densest k33.csv")
     assert (stopped.code, stopped.err) == (3, "graphiqp: stopped: interrupted\n")
 
