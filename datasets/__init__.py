@@ -1,6 +1,9 @@
 """Seeded instance generators, named graphs and published values.
 
 The same arguments always give the same instance. Each name loads on first use.
+
+`REAL_GRAPHS` is a dictionary whose keys are the names that `real_graph` takes. Each value names the
+networkx generator whose documentation gives the source.
 """
 
 from importlib import import_module

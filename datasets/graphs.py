@@ -19,11 +19,35 @@ _ROUND_COUNTS = (1, 2, 3, 10**3, 10**6, 10**9)
 
 
 def random_cover_graph(k: int, size: int, *, types: int | None = None, seed: int = 0) -> TypeGraph:
-    """A graph on `size` vertices with the vertex cover 0..k-1, whose pairs are edges by coin toss.
+    """A random graph with the vertex cover 0..k-1, which need not be a least one.
 
-    The other vertices fall at random into `types` random, nonempty neighbourhoods; by default 2k
-    of them, or as many as there can be. The types do not depend on `size`.
+    Pairs in the cover are edges by coin toss. The other vertices fall at random into random,
+    nonempty neighbourhoods. For given `types`, these do not depend on `size`.
 
+    Parameters
+    ----------
+    k : int
+        The vertices in the cover, from 1 to 1,000.
+    size : int
+        The vertices in all: any number above `k`.
+    types : int, optional
+        The distinct neighbourhoods, from 1 to the least of 2^k - 1, `size` - `k` and 100,000. By
+        default 2k, or as many as there can be.
+    seed : int, default 0
+        At least 0. The same arguments give the same instance.
+
+    Returns
+    -------
+    TypeGraph
+        The graph by counts; `.to_networkx()` lists it.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
     >>> random_cover_graph(4, 10**12, types=6)
     TypeGraph(cover 4, 6 types, 1000000000000 vertices)
     """
@@ -33,8 +57,34 @@ def random_cover_graph(k: int, size: int, *, types: int | None = None, seed: int
 def random_modulator_graph(
     k: int, size: int, *, types: int | None = None, seed: int = 0
 ) -> TypeGraph:
-    """As `random_cover_graph`, but the vertices outside 0..k-1 form a clique.
+    """A random graph whose vertices outside 0..k-1 form a clique.
 
+    It is `random_cover_graph` of the same arguments, with the outside vertices joined.
+
+    Parameters
+    ----------
+    k : int
+        The vertices in the modulator, from 1 to 1,000.
+    size : int
+        The vertices in all: any number above `k`.
+    types : int, optional
+        The distinct neighbourhoods, from 1 to the least of 2^k - 1, `size` - `k` and 100,000. By
+        default 2k, or as many as there can be.
+    seed : int, default 0
+        At least 0. The same arguments give the same instance.
+
+    Returns
+    -------
+    TypeGraph
+        The graph by counts, with `clique` true; `.to_networkx()` lists it.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
     >>> random_modulator_graph(3, 100)
     TypeGraph(clique modulator 3, 6 types, 100 vertices)
     """
@@ -45,8 +95,29 @@ def lopsided_graph(k: int, *, clique: bool = False, seed: int = 0) -> TypeGraph:
     """A graph with the vertex cover 0..k-1, or that clique modulator, whose optima tend to tie.
 
     Counts are 1, 2, 3, 10^3, 10^6, 10^9 or powers of two up to 2^60, and for one seed in four all
-    equal. For every other seed, some permutations of 0..k-1 are automorphisms.
+    equal. For about half the seeds, some permutations of 0..k-1 are automorphisms.
 
+    Parameters
+    ----------
+    k : int
+        The vertices in the cover or modulator, from 1 to 12.
+    clique : bool, default False
+        Whether the other vertices are joined to each other.
+    seed : int, default 0
+        At least 0. The same arguments give the same instance.
+
+    Returns
+    -------
+    TypeGraph
+        The graph by counts, which is mostly too large to list.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
     >>> lopsided_graph(4, seed=1)
     TypeGraph(cover 4, 4 types, 1000000008 vertices)
     """
@@ -69,8 +140,29 @@ def lopsided_graph(k: int, *, clique: bool = False, seed: int = 0) -> TypeGraph:
 
 
 def join_graph(H: Any, n: int, *, clique: bool = False) -> TypeGraph:
-    """The graph `H` with `n` new vertices joined to all of it: independent, or a clique.
+    """A graph with new vertices joined to all of it. If `H` has no edges, that is K_{m,n}.
 
+    Parameters
+    ----------
+    H : networkx.Graph, igraph.Graph or TypeGraph
+        An undirected graph without parallel edges, small enough to list.
+    n : int
+        The new vertices: any number from 0.
+    clique : bool, default False
+        Whether the new vertices are joined to each other.
+
+    Returns
+    -------
+    TypeGraph
+        Its modulator is the vertices of `H`, under their own labels.
+
+    Raises
+    ------
+    InputError
+        If `H` is no graph, or another argument is out of its range.
+
+    Examples
+    --------
     >>> import networkx
     >>> join_graph(networkx.cycle_graph(4), 10**9).number_of_edges()
     4000000004

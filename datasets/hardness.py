@@ -17,10 +17,29 @@ from graphiqp.solver.rationals import entries
 
 @dataclass(frozen=True, init=False)
 class KSum:
-    """Can one number be taken from each of k `sets` so that they sum to `target`?
+    """Can one number be taken from each of k sets so that they sum to the target?
 
-    All numbers are positive integers.
+    Parameters
+    ----------
+    sets : sequence of collections of int
+        At least one set, of any positive integers. An empty one makes the answer no.
+    target : int
+        Any positive integer.
 
+    Attributes
+    ----------
+    sets : tuple of tuples of int
+        Each set, rising and without repeats.
+    target : int
+        As given.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
     >>> KSum([[3, 1], [5, 9]], 10).sets
     ((1, 3), (5, 9))
     """
@@ -40,9 +59,35 @@ class KSum:
 
 
 def planted_k_sum(k: int, size: int, *, solvable: bool, seed: int = 0) -> KSum:
-    """k random sets of `size` numbers, with a target that some choice meets, or none does.
+    """A random k-Sum instance with a known answer.
 
     All numbers are even, so a target one above a sum is missed, by as little as can be.
+
+    Parameters
+    ----------
+    k : int
+        The sets, from 1 to 100.
+    size : int
+        The numbers in each set, from 1 to 1,000. Each number is below 20 * `size`.
+    solvable : bool
+        Whether some choice meets the target.
+    seed : int, default 0
+        At least 0. The same arguments give the same instance.
+
+    Returns
+    -------
+    KSum
+        The instance, for `chord_gadget` or `chord_cone`.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
+    >>> [len(numbers) for numbers in planted_k_sum(3, 4, solvable=True).sets]
+    [4, 4, 4]
     """
     k, size, rng = count(k, "k", 1, 100), count(size, "size", 1, 1000), seeded(seed)
     if solvable not in (True, False):
@@ -54,9 +99,32 @@ def planted_k_sum(k: int, size: int, *, solvable: bool, seed: int = 0) -> KSum:
 def clique_to_k_sum(G: Any, colours: Mapping[Hashable, Hashable]) -> KSum:
     """A k-Sum instance that is solvable just when `G` has a clique with a vertex of each colour.
 
-    For h colours, k = h + h(h-1)/2: one set chooses the vertex of each colour, and one the edge
-    between each two. An ordered pair of colours has a digit, to which the vertex adds its number
-    and the edge adds M less the number of its end. The digit is M just when they agree.
+    One set chooses the vertex of each colour, and one the edge between each two. An ordered pair of
+    colours has a digit, to which the vertex adds its number and the edge adds M less the number of
+    its end. The digit is M just when they agree.
+
+    Parameters
+    ----------
+    G : networkx.Graph, igraph.Graph or TypeGraph
+        An undirected graph without parallel edges, with a vertex, and small enough to list.
+    colours : mapping
+        From each vertex to its colour, which is anything hashable.
+
+    Returns
+    -------
+    KSum
+        For h colours it has h + h(h-1)/2 sets.
+
+    Raises
+    ------
+    InputError
+        If `G` is no graph or is empty, or a vertex has no colour.
+
+    Examples
+    --------
+    >>> import networkx
+    >>> clique_to_k_sum(networkx.path_graph(2), {0: "red", 1: "blue"})
+    KSum(sets=((2,), (4,), (1,)), target=7)
     """
     graph = listed_graph(G)
     adjacent = set(map(frozenset, graph.edges.tolist()))
@@ -90,11 +158,33 @@ def _colour_classes(labels: Sequence[Hashable], colours: Any) -> list[list[int]]
 
 
 def chord_gadget(instance: KSum, *, integer: bool = True) -> IQP:
-    """A concave program on a polytope: its minimum is -k if `instance` is solvable, and at least
-    -k + 1/2 if not, with integer or continuous variables.
+    """k-Sum as a concave program on a polytope.
 
     The variables are u_1..u_k, v_1..v_k, and the objective is the sum of v_j - u_j^2. Each v_j
     lies above the chords of u^2 - 1 between the numbers of set j, and the u_j sum to the target.
+
+    Parameters
+    ----------
+    instance : KSum
+        With k sets.
+    integer : bool, default True
+        Whether the variables are integers. What is said of the minimum holds either way.
+
+    Returns
+    -------
+    IQP
+        Its minimum is -k if `instance` is solvable. If not, it is at least -k + 1/2, or the program
+        is infeasible.
+
+    Raises
+    ------
+    InputError
+        If `instance` is no `KSum`.
+
+    Examples
+    --------
+    >>> chord_gadget(KSum([[1, 3], [5, 9]], 10)).objective((1, 9, 0, 80))
+    -2
     """
     rows, k = _chord_rows(instance), len(instance.sets)
     return IQP(
@@ -107,11 +197,31 @@ def chord_gadget(instance: KSum, *, integer: bool = True) -> IQP:
 
 
 def chord_cone(instance: KSum) -> IQP:
-    """A form on a cone that is negative somewhere just when `instance` is solvable.
+    """k-Sum as a form on a cone, which is negative somewhere just when `instance` is solvable.
 
-    So the program is unbounded if it is, and has the minimum 0 if not; `copositivity(p.Q, p.A)`
-    asks the same. It is the chord gadget less the threshold -k + 1/4, times 4, and made
-    homogeneous by a last variable s.
+    It is the chord gadget less the threshold -k + 1/4, times 4, and made homogeneous by a last
+    variable s.
+
+    Parameters
+    ----------
+    instance : KSum
+        With k sets.
+
+    Returns
+    -------
+    IQP
+        A program p in 2k + 1 integer variables, which is unbounded if `instance` is solvable, and
+        has the minimum 0 if not. `copositivity(p.Q, p.A)` asks the same.
+
+    Raises
+    ------
+    InputError
+        If `instance` is no `KSum`.
+
+    Examples
+    --------
+    >>> chord_cone(KSum([[1, 3], [5, 9]], 10)).objective((1, 9, 0, 80, 1))
+    -1
     """
     rows, k = _chord_rows(instance), len(instance.sets)
     s = 2 * k

@@ -1,7 +1,4 @@
-"""Random programs of the kinds in the BoxQP and Biq Mac libraries.
-
-`density` is the percentage of the pairs of variables that share a term.
-"""
+"""Random programs of the kinds in the BoxQP and Biq Mac libraries."""
 
 import random
 from collections.abc import Sequence
@@ -14,8 +11,29 @@ _MOST_VARIABLES = 2000
 
 
 def qubo_iqp(n: int, *, density: int = 10, seed: int = 0) -> IQP:
-    """Minimise x'Qx over binary x, with entries from -100 to 100.
+    """Minimise x'Qx over binary x, with entries from -100 to 100, as in the Biq Mac library.
 
+    Parameters
+    ----------
+    n : int
+        The variables, from 1 to 2,000.
+    density : int, default 10
+        The chance in percent, from 0 to 100, that an entry of Q is drawn and not left 0.
+    seed : int, default 0
+        At least 0. The same arguments give the same instance.
+
+    Returns
+    -------
+    IQP
+        A program without rows.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
     >>> qubo_iqp(50)
     IQP(minimize, 50 variables (50 integer), 0 inequalities, 0 equations)
     """
@@ -24,8 +42,31 @@ def qubo_iqp(n: int, *, density: int = 10, seed: int = 0) -> IQP:
 
 
 def max_cut_iqp(n: int, *, density: int = 50, signed: bool = False, seed: int = 0) -> IQP:
-    """Maximise the weight of a cut of a random graph, whose edges weigh 1, or if `signed` ±1.
+    """Maximise the weight of a cut of a random graph, as in the Biq Mac library.
 
+    Parameters
+    ----------
+    n : int
+        The vertices, from 1 to 2,000.
+    density : int, default 50
+        The chance in percent, from 0 to 100, that two vertices are joined.
+    signed : bool, default False
+        Whether each edge weighs 1 or -1 by coin toss. Otherwise all weigh 1.
+    seed : int, default 0
+        At least 0. The same arguments give the same instance.
+
+    Returns
+    -------
+    IQP
+        A program without rows, whose binary variables give the side of each vertex.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
     >>> max_cut_iqp(5, density=100).objective((1, 1, 0, 0, 0))
     6
     """
@@ -35,8 +76,29 @@ def max_cut_iqp(n: int, *, density: int = 50, signed: bool = False, seed: int = 
 
 
 def box_qp(n: int, *, density: int = 50, seed: int = 0) -> IQP:
-    """Minimise x'Qx + c'x over real x in the unit cube, with Q up to 50 and c up to 200 in size.
+    """Minimise x'Qx + c'x over real x in the unit cube, as in the BoxQP library.
 
+    Parameters
+    ----------
+    n : int
+        The variables, from 1 to 2,000.
+    density : int, default 50
+        The chance in percent, from 0 to 100, that an entry of Q is drawn and not left 0.
+    seed : int, default 0
+        At least 0. The same arguments give the same instance.
+
+    Returns
+    -------
+    IQP
+        A continuous program without rows. Entries of Q are up to 50 in size, and of c up to 200.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
     >>> box_qp(30)
     IQP(minimize, 30 variables (0 integer), 0 inequalities, 0 equations)
     """

@@ -34,13 +34,40 @@ def random_iqp(
     continuous: int = 0,
     seed: int = 0,
 ) -> IQP:
-    """A random objective on the box |x_i| <= `radius`, cut by `rows` rows that keep the origin.
+    """A random objective on a box, cut by random rows that keep the origin.
 
-    `curvature` is "indefinite", with entries of Q up to `entries` in size; "mild", the same with
-    a raised diagonal, so that optima lie inside faces; "convex" or "concave", with Q = ±B'B for
-    such a matrix B. With `band`, the entries of Q (or B) further than that from the diagonal are
-    zero. The last `continuous` variables need not be integers.
+    Parameters
+    ----------
+    n : int
+        The variables, from 1 to 400.
+    rows : int, default 0
+        The inequalities besides the bounds, from 0 to 10,000.
+    radius : int, default 100
+        The bound on each |x_i|: any number from 1.
+    entries : int, default 5
+        The greatest size of an entry of the random matrix B: any number from 1.
+    curvature : {"indefinite", "mild", "convex", "concave"}, default "indefinite"
+        "indefinite" takes Q = B, made symmetric. "mild" raises its diagonal by `entries`, so that
+        optima lie inside faces. "convex" and "concave" take Q = B'B and Q = -B'B.
+    band : int, optional
+        At least 0. Entries of B further than this from the diagonal are zero. By default B is full.
+    continuous : int, default 0
+        How many of the last variables need not be integers, from 0 to `n`.
+    seed : int, default 0
+        At least 0. The same arguments give the same instance.
 
+    Returns
+    -------
+    IQP
+        A feasible minimisation. Its matrices do not depend on `radius`.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
     >>> random_iqp(8, rows=4, radius=10**30)
     IQP(minimize, 8 variables (8 integer), 4 inequalities, 0 equations)
     """
@@ -62,11 +89,34 @@ class Planted(NamedTuple):
 
 
 def planted_iqp(n: int, *, rows: int = 2, radius: int = 100, seed: int = 0) -> Planted:
-    """A program on the box |x_i| <= `radius`, in general not convex, with a known optimum.
+    """An integer program on a box, in general not convex, with a known optimum.
 
-    All `rows` rows are tight at a random point. The objective is a sum of squares that vanish
-    there, plus the slack of each row times the slack of a bound, less a constant.
+    All rows are tight at a random point. The objective is a sum of squares that vanish there, plus
+    the slack of each row times the slack of a bound, less a constant.
 
+    Parameters
+    ----------
+    n : int
+        The variables, from 1 to 400.
+    rows : int, default 2
+        The inequalities besides the bounds, from 0 to 10,000.
+    radius : int, default 100
+        The bound on each |x_i|: any number from 1.
+    seed : int, default 0
+        At least 0. The same arguments give the same instance.
+
+    Returns
+    -------
+    named tuple
+        `problem` is the `IQP`, `x` a point that minimises it, and `value` the minimum.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
     >>> problem, x, value = planted_iqp(5, radius=10**20)
     >>> problem.is_feasible(x) and problem.objective(x) == value
     True
@@ -89,10 +139,35 @@ def planted_iqp(n: int, *, rows: int = 2, radius: int = 100, seed: int = 0) -> P
 def network_flow_iqp(
     nodes: int, arcs: int, *, capacity: int = 100, curvature: str = "indefinite", seed: int = 0
 ) -> IQP:
-    """A flow on a random connected network, with quadratic costs that couple the arcs.
+    """An integer flow on a random connected network, with quadratic costs that couple the arcs.
 
     The supplies are those of a random flow. The equations are totally unimodular.
 
+    Parameters
+    ----------
+    nodes : int
+        From 2 to 400.
+    arcs : int
+        From `nodes` - 1 to 400.
+    capacity : int, default 100
+        Of each arc: any number from 1.
+    curvature : {"indefinite", "mild", "convex", "concave"}, default "indefinite"
+        Of the costs, as in `random_iqp`.
+    seed : int, default 0
+        At least 0. The same arguments give the same instance.
+
+    Returns
+    -------
+    IQP
+        A feasible minimisation, with a variable for each arc and an equation for each node.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
     >>> network_flow_iqp(4, 7)
     IQP(minimize, 7 variables (7 integer), 0 inequalities, 4 equations)
     """
@@ -107,10 +182,31 @@ def network_flow_iqp(
 def transportation_iqp(
     sources: int, sinks: int, *, amount: int = 100, curvature: str = "indefinite", seed: int = 0
 ) -> IQP:
-    """Shipments from each source to each sink, with quadratic costs that couple the routes.
+    """Integer shipments from sources to sinks, with quadratic costs that couple the routes.
 
-    Supplies and demands are those of random shipments of at most `amount` each.
+    Parameters
+    ----------
+    sources, sinks : int
+        Each at least 1, and their product at most 400.
+    amount : int, default 100
+        Any number from 1. Supplies and demands are those of random shipments of at most this size.
+    curvature : {"indefinite", "mild", "convex", "concave"}, default "indefinite"
+        Of the costs, as in `random_iqp`.
+    seed : int, default 0
+        At least 0. The same arguments give the same instance.
 
+    Returns
+    -------
+    IQP
+        A feasible minimisation, with a variable for each route, source by source.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
     >>> transportation_iqp(2, 3)
     IQP(minimize, 6 variables (6 integer), 0 inequalities, 5 equations)
     """
@@ -124,8 +220,29 @@ def transportation_iqp(
 def least_squares_iqp(n: int, *, radius: int = 100, entries: int = 5, seed: int = 0) -> IQP:
     """Minimise |Bx - y|^2 over all integer x: the closest vector of a random lattice.
 
-    B has n + 2 rows and entries up to `entries`; y lies near the image of a point within `radius`.
+    Parameters
+    ----------
+    n : int
+        The variables, from 1 to 400. B has `n` + 2 rows.
+    radius : int, default 100
+        Any number from 1. y lies near the image of a point with entries up to this size.
+    entries : int, default 5
+        The greatest size of an entry of B: any number from 1.
+    seed : int, default 0
+        At least 0. The same arguments give the same instance.
 
+    Returns
+    -------
+    IQP
+        A convex program without rows or bounds, whose value is the squared distance.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
     >>> least_squares_iqp(6).lower
     (None, None, None, None, None, None)
     """

@@ -29,6 +29,14 @@ class PublishedValue(NamedTuple):
 def published_values() -> list[PublishedValue]:
     """Crossing numbers and optimal linear arrangements that are proved in print.
 
+    Returns
+    -------
+    list of named tuples
+        Each has `problem` ("crossing" or "arrange"), `name`, `graph` (a networkx graph or a
+        `TypeGraph`), `value` (the optimum) and `source` (where it is published).
+
+    Examples
+    --------
     >>> next(known.value for known in published_values() if known.name == "K_{5,7}")
     36
     """

@@ -21,8 +21,27 @@ REAL_GRAPHS = {
 
 
 def real_graph(name: str) -> Any:
-    """The networkx graph called `name`, one of `REAL_GRAPHS`.
+    """A small real or classical graph that ships with networkx.
 
+    Parameters
+    ----------
+    name : str
+        A key of `REAL_GRAPHS`: "florentine", "karate", "davis", "les-miserables",
+        "krackhardt-kite", "petersen", "heawood", "moebius-kantor", "pappus", "desargues" or
+        "chvatal".
+
+    Returns
+    -------
+    networkx.Graph
+        A new copy. The edges of "karate" and "les-miserables" have the attribute "weight".
+
+    Raises
+    ------
+    InputError
+        If there is no such graph.
+
+    Examples
+    --------
     >>> real_graph("florentine").number_of_edges()
     20
     """

@@ -16,9 +16,28 @@ def steep_iqp(n: int, *, seed: int = 0) -> IQP:
 
     The steep part is one or several penalties, lopsided scales of the variables, a linear term,
     a product of two forms, or a copositive form with zeros. The rest is convex, concave, indefinite
-    or linear. There are up to three rows, and some variables may be continuous or lack bounds.
-    The data are random, powers of two, or unchanged by a rotation of the variables.
+    or linear. The data are random, powers of two, or unchanged by a rotation of the variables.
 
+    Parameters
+    ----------
+    n : int
+        The variables, from 2 to 40.
+    seed : int, default 0
+        At least 0. The same arguments give the same instance.
+
+    Returns
+    -------
+    IQP
+        A feasible minimisation with a finite optimum and up to three rows. Some variables may be
+        continuous or lack bounds.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
     >>> len(steep_iqp(4, seed=7).c)
     4
     """

@@ -17,11 +17,43 @@ from graphiqp.solver.rationals import tidy, to_text
 def check_certificate(
     instance: Any, path: str | os.PathLike[str], weight: str | None = None
 ) -> Number | float:
-    """The bound that a certificate proves for an `IQP`, or for the arrangement of a graph.
+    """The bound that a certificate proves for a program, or for the arrangement of a graph.
 
-    It is a lower bound, or an upper one for a program that maximises, and infinite for an
-    infeasible program. `weight` names the edge attribute that the search used. Every step is
-    checked against `instance` in exact arithmetic; one that fails raises `CertificateError`.
+    Every step is checked in exact arithmetic, by code that shares nothing with the searches. The
+    bound is the optimum if some witness attains it.
+
+    Parameters
+    ----------
+    instance : IQP, networkx.Graph, igraph.Graph or TypeGraph
+        What the search was given. A graph must have its vertices in the same order.
+    path : str or path-like
+        The file that `solve` or `optimal_linear_arrangement` wrote as its `certificate`, compressed
+        or not.
+    weight : str, optional
+        The edge attribute that the search took as weights. By default each edge counts 1.
+
+    Returns
+    -------
+    int, Fraction or float
+        A lower bound, or an upper one for a program that maximises. The only floats are inf, and
+        -inf if it maximises, for a program without a feasible point.
+
+    Raises
+    ------
+    CertificateError
+        If the file cannot be read, or one of its steps does not hold for `instance`.
+    InputError
+        If an argument is bad, such as `weight` beside an `IQP` or a `TypeGraph`.
+
+    Examples
+    --------
+    >>> import os, tempfile
+    >>> from graphiqp import solve
+    >>> problem = IQP([[1]], [-3])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = os.path.join(folder, "proof.jsonl")
+    ...     solve(problem, certificate=path).value, check_certificate(problem, path)
+    (-2, -2)
     """
     if not isinstance(path, (str, os.PathLike)):
         raise InputError(f"path must be a file name, not {brief(path)}")

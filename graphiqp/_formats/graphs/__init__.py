@@ -65,20 +65,53 @@ def read_graph(
     weight: bool | str | None = False,
     columns: Sequence[int | str] | None = None,
 ) -> Any:
-    r"""The graph in a file, as a simple `networkx.Graph`; type graph JSON gives a `TypeGraph`.
+    r"""The one graph in a file.
 
-    `path` is a file name or an open file, compressed or not. By default the content decides the
-    format, then the extension; docs/formats.md lists the formats. `two_mode` says whether the two
-    columns of a list, or the two axes of a matrix, hold different vertices. `header` says whether
-    a table's first row names its columns, and `encoding` names a code page. `columns`
-    gives the two columns of a list that hold the ends, by their headings or their numbers from 1.
+    Parameters
+    ----------
+    path : str, path-like or open file
+        Of at most 512 MiB after decompression. It may be compressed with gzip, bzip2 or xz, or be
+        the one file in a zip archive.
+    format : str, optional
+        "edgelist", "matrix", "csv" (either of those), "xlsx", "pairs", "adjlist", "sif", "lgl",
+        "tgf", "petit", "rome", "konect", "dimacs", "pajek", "gml", "graphml", "gexf", "dot", "mtx",
+        "metis", "graph6" or "json". By default the content decides, then the extension.
+    two_mode : bool, optional
+        Whether the two columns of a list, or the two axes of a matrix, hold different vertices. By
+        default the file decides.
+    header : bool, optional
+        Whether a table's first row names its columns. By default the content decides.
+    encoding : str, optional
+        A code page, such as "cp1250". By default a byte-order mark decides, else UTF-8, else
+        Windows-1252 with a warning.
+    weight : bool or str, default False
+        True keeps the file's weights; a string names the column or attribute that holds them, or
+        numbers the column from 1. Repeated edges then add up, except that an edge listed once each
+        way with one weight counts once. Weight 0 is no edge, and a missing weight is 1.
+    columns : pair of str or int, optional
+        The two columns of an edge list that hold the ends, by their headings or their numbers from
+        1. By default those headed like source and target, else the first two.
 
-    `weight=True` keeps the file's weights, as `int` or `Fraction`, in the edge attribute "weight";
-    a string names the column or attribute that holds them. Repeated edges then add up, except that
-    an edge listed once each way with one weight counts once, and weight 0 is no edge. Otherwise
-    weights and repeats are dropped, like directions and loops, with one warning. A file of several
-    graphs is an `InputError`.
+    Returns
+    -------
+    networkx.Graph or TypeGraph
+        A simple graph of at most 10,000,000 vertices; type graph JSON gives a `TypeGraph`. Names
+        become integers if all are. Weights are exact, as `int` or `Fraction` in the edge attribute
+        "weight". In a two-mode graph the vertex attribute "bipartite" is 0 or 1.
 
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is malformed or ambiguous, or holds several graphs. The message
+        names the file, the line, and any argument that would settle a doubt.
+
+    Warns
+    -----
+    UserWarning
+        For each guess, and once for the directions, loops, weights and repeats that are dropped.
+
+    Examples
+    --------
     >>> import io
     >>> list(read_graph(io.StringIO("source;target\nAda;Ben\nBen;Cy")).edges)
     [('Ada', 'Ben'), ('Ben', 'Cy')]
@@ -107,8 +140,35 @@ def read_graphs(
     weight: bool | str | None = False,
     columns: Sequence[int | str] | None = None,
 ) -> Iterator[Any]:
-    r"""Each graph in a file, in turn. The arguments are those of `read_graph`.
+    r"""Each graph in a file, in turn. graph6, GML, GraphML, DOT and Pajek files may hold several.
 
+    Parameters
+    ----------
+    path : str, path-like or open file
+        Of at most 512 MiB after decompression.
+    format, encoding : str, optional
+        The format and the code page. By default the file decides.
+    two_mode, header : bool, optional
+        Whether a table's two sides hold different vertices, and whether its first row names its
+        columns. By default the file decides.
+    weight : bool or str, default False
+        Whether to keep the weights, or the column or attribute that holds them.
+    columns : pair of str or int, optional
+        The columns of an edge list that hold the ends. `read_graph` has the details of all these.
+
+    Returns
+    -------
+    iterator of networkx.Graph or TypeGraph
+        At least one graph, each as `read_graph` gives it.
+
+    Raises
+    ------
+    InputError
+        At once if an argument is bad or the file cannot be read, and during the iteration if its
+        content is malformed or ambiguous.
+
+    Examples
+    --------
     >>> import io
     >>> [G.number_of_edges() for G in read_graphs(io.StringIO("Bw\nC~\n"))]
     [3, 6]

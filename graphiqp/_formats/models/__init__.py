@@ -36,12 +36,40 @@ _OPENINGS = {
 
 
 def read_problem(path: File, *, format: str | None = None, encoding: str | None = None) -> IQP:
-    r"""The quadratic program in an LP, MPS, QPLIB or JSON file, with every number exact.
+    r"""The quadratic program in a file, with every number exact.
 
-    `path` is a file name or an open file, compressed or not. `format` is "lp", "mps", "qplib" or
-    "json"; by default the content decides, then the extension. The files of the libraries "boxqp",
-    "biqmac" and "maxcut" need their `format`. `encoding` names a code page.
+    Parameters
+    ----------
+    path : str, path-like or open file
+        Of at most 512 MiB after decompression. It may be compressed with gzip, bzip2 or xz, or be
+        the one file in a zip archive.
+    format : str, optional
+        "lp" (the CPLEX dialect), "mps", "qplib" or "json"; by default the content decides, then the
+        extension. The files of the libraries "boxqp", "biqmac" and "maxcut" need their format.
+    encoding : str, optional
+        A code page, such as "cp1250". By default a byte-order mark decides, else UTF-8, else
+        Windows-1252 with a warning.
 
+    Returns
+    -------
+    IQP
+        Of at most 5,000 variables. A row >= is stored negated, and a ranged row as two. In LP and
+        MPS a variable is by default continuous and at least 0. A bound or side of 1e20 or more in
+        exponent form is infinite; digits written out are exact at any size.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or is malformed, or has quadratic constraints, SOS, indicators or
+        semi-continuous variables. The message names the file and the line.
+
+    Warns
+    -----
+    UserWarning
+        Where other solvers may read the file differently.
+
+    Examples
+    --------
     >>> import io
     >>> read_problem(io.StringIO("Minimize\n [ x^2 ] / 2 - 0.1 x\nGeneral\n x\nEnd")).c
     (Fraction(-1, 10),)
@@ -67,12 +95,33 @@ def read_problem(path: File, *, format: str | None = None, encoding: str | None 
 
 
 def write_problem(problem: IQP, path: str | os.PathLike[str], *, format: str | None = None) -> None:
-    """Write `problem` so that `read_problem` returns an equal one.
+    """Write a program so that `read_problem` returns an equal one.
 
-    `format` is "lp", "mps" or "json"; by default the extension decides, and a further .gz, .bz2
-    or .xz compresses. Nothing is rounded: in LP and MPS a row with a number like 1/3 is scaled,
-    and an objective with one is refused. JSON holds every problem.
+    Nothing is rounded. In LP and MPS a row with a number like 1/3 is scaled, such a bound becomes a
+    row, and an unsafe name is replaced; comments let `read_problem` undo all three.
 
+    Parameters
+    ----------
+    problem : IQP
+        The program.
+    path : str or path-like
+        The file, which is replaced whole or not at all. A last .gz, .bz2 or .xz compresses it.
+    format : {"lp", "mps", "json"}, optional
+        By default the extension decides. JSON holds every program.
+
+    Raises
+    ------
+    InputError
+        If the format is unknown, the file cannot be written, or LP or MPS is asked to hold an
+        objective with a number like 1/3.
+
+    Warns
+    -----
+    UserWarning
+        If LP or MPS gets a bound or side of 1e20 or more, which other solvers take as infinite.
+
+    Examples
+    --------
     >>> import os, tempfile
     >>> problem = IQP([[1]], [-3], [["1/3"]], [2])
     >>> with tempfile.TemporaryDirectory() as folder:

@@ -32,7 +32,12 @@ _PACKINGS: dict[bytes, Callable[[IO[bytes]], Any]] = {
 
 
 class CertificateError(ValueError):
-    """The file proves nothing about this instance. The message names the step that fails."""
+    """The file given to `check_certificate` proves nothing about this instance.
+
+    It cannot be read, is incomplete, or has a step that does not hold; the message names the line
+    and the rule. That does not show the result to be wrong. This is a `ValueError`, but no
+    `InputError`.
+    """
 
     __module__ = "graphiqp"
 
