@@ -61,7 +61,7 @@ def _is_matrix(table: Table, options: Options) -> bool:
     if _has_matrix_columns(body) or _has_numbered_columns(table):
         return True
     if 10 * sum(map(_is_name, values)) > len(values):
-        return False
+        return _has_stray_words(first, body)
     names = [row[0] for row in body]
     is_labelled = any(map(_is_name, first + names)) or len(set(first)) == len(first)
     if not first[0] and table.delimiter and is_labelled:
@@ -76,6 +76,14 @@ def _is_matrix(table: Table, options: Options) -> bool:
     if all(map(_is_name, first[1:])):
         return _is_bare_matrix(body) or (len(set(names)) == len(names) and _has_gaps(body))
     return len(set(first)) == len(first) and len(set(names)) == len(names) and _has_gaps(body)
+
+
+def _has_stray_words(first: list[str], body: list[list[str]]) -> bool:
+    """Names on both axes frame columns of mostly numbers. A list would have a column of names."""
+    names, *columns = zip(*body, strict=False)
+    framed = not first[0] or sorted(first[1:]) == sorted(names)
+    numeric = all(2 * sum(map(_is_name, column)) <= len(column) for column in columns)
+    return framed and numeric and len(columns) > 1 and any(map(_is_name, names))
 
 
 def _has_numbered_columns(table: Table) -> bool:

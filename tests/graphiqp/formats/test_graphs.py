@@ -362,3 +362,18 @@ def test_damaged_files_raise_only_input_error(name, data):
         assert str(error).startswith("<file>") and str(error).isprintable()
     else:
         assert all(isinstance(G, TypeGraph) or not nx.number_of_selfloops(G) for G in found)
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "inf", "about 0", "\uff10"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",Ada,Ben,Cy\nAda,@,2,1\nBen,2,0,0\nCy,1,0,0\n",
+        "name,Ada,Ben,Cy\nAda,0,2,1\nBen,2,0,@\nCy,1,0,0\n",
+        ",Ada,Ben\nAda,0,@\nBen,2,0\n",
+        ",tea,jazz\nAda,1,0\nBen,@,1\nCy,1,1\n",
+    ],
+)
+def test_a_small_matrix_with_a_bad_cell_is_no_edge_list(text, cell):
+    with pytest.raises(InputError, match="expected a number in column"):
+        read(text.replace("@", cell))
