@@ -1,6 +1,9 @@
 """Seeded instance generators, named graphs and published values.
 
 The same arguments always give the same instance. Each name loads on first use.
+
+`REAL_GRAPHS` is a dictionary whose keys are the names that `real_graph` takes. Each value names the
+networkx generator whose documentation gives the source.
 """
 
 from importlib import import_module
@@ -26,11 +29,11 @@ if TYPE_CHECKING:
         network_flow_iqp,
         planted_iqp,
         random_iqp,
-        steep_iqp,
         transportation_iqp,
     )
     from graphiqp.datasets.published import published_values
     from graphiqp.datasets.real import REAL_GRAPHS, real_graph
+    from graphiqp.datasets.steep import steep_iqp
 
 __all__ = [
     "REAL_GRAPHS",
@@ -56,14 +59,8 @@ __all__ = [
     "transportation_iqp",
 ]
 
-_MODULES = (
-    "real",
-    "programs",
-    "libraries",
-    "hardness",
-    "graphs",
-    "published",
-)  # the lightest first
+# The lightest first.
+_MODULES = ("real", "programs", "libraries", "hardness", "steep", "graphs", "published")
 
 if not TYPE_CHECKING:
 

@@ -4,8 +4,8 @@ import os
 from functools import partial
 from typing import Any
 
-from graphiqp._verify.certificates import programs
 from graphiqp._verify.certificates.arrangement import arrangement_bound
+from graphiqp._verify.certificates.programs import Program, proved_bound
 from graphiqp._verify.certificates.stream import CertificateError, Number, checked
 from graphiqp._verify.claims import Record, Refuted, number, require
 from graphiqp._verify.numbering import numbered
@@ -17,17 +17,53 @@ from graphiqp.solver.rationals import tidy, to_text
 def check_certificate(
     instance: Any, path: str | os.PathLike[str], weight: str | None = None
 ) -> Number | float:
-    """The bound that a certificate proves for an `IQP`, or for the arrangement of a graph.
+    """The bound that a certificate proves for a program, or for the arrangement of a graph.
 
-    It is a lower bound, or an upper one for a program that maximises, and infinite for an
-    infeasible program. `weight` names the edge attribute that the search used. Every step is
-    checked against `instance` in exact arithmetic; one that fails raises `CertificateError`.
+    Every step is checked in exact arithmetic, by code that shares nothing with the searches. The
+    bound is the optimum if some witness attains it.
+
+    Parameters
+    ----------
+    instance : IQP, networkx.Graph, igraph.Graph or TypeGraph
+        What the search was given. A graph must have its vertices in the same order.
+    path : str or path-like
+        The file that `solve` or `optimal_linear_arrangement` wrote as its `certificate`, compressed
+        or not.
+    weight : str, optional
+        The edge attribute that the search took as weights. By default each edge counts 1.
+
+    Returns
+    -------
+    int, Fraction or float
+        A lower bound, or an upper one for a program that maximises. The only floats are inf, and
+        -inf if it maximises, for a program without a feasible point.
+
+    Raises
+    ------
+    CertificateError
+        If the file cannot be read, or one of its steps does not hold for `instance`.
+    InputError
+        If an argument is bad, such as `weight` beside an `IQP` or a `TypeGraph`.
+
+    Examples
+    --------
+    >>> import os, tempfile
+    >>> from graphiqp import solve
+    >>> problem = IQP([[1]], [-3])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = os.path.join(folder, "proof.jsonl")
+    ...     solve(problem, certificate=path).value, check_certificate(problem, path)
+    (-2, -2)
     """
     if not isinstance(path, (str, os.PathLike)):
         raise InputError(f"path must be a file name, not {brief(path)}")
-    if isinstance(instance, IQP):
-        return _program_bound(instance, path, weight)
-    return _arrangement_bound(instance, path, weight)
+    if not isinstance(instance, IQP):
+        return checked(path, "arrangement", partial(arrangement_bound, *numbered(instance, weight)))
+    if weight is not None:
+        raise InputError("weight is for graphs, not for a program")
+    program = Program(*(getattr(instance, name) for name in Program._fields))
+    bound = checked(path, "program", partial(proved_bound, program))
+    return bound if isinstance(bound, float) else tidy(bound)
 
 
 def verify_bound(instance: Any, record: Record, path: str, weight: str | None) -> str:
@@ -48,17 +84,3 @@ def verify_bound(instance: Any, record: Record, path: str, weight: str | None) -
     if record.get("value") is not None and number(record["value"], "value") == proved:
         return f"{proves}, so optimality is checked"
     return f"{proves}, which leaves optimality open"
-
-
-def _program_bound(
-    problem: IQP, path: str | os.PathLike[str], weight: str | None
-) -> Number | float:
-    if weight is not None:
-        raise InputError("weight is for graphs, not for a program")
-    program = programs.Program(*(getattr(problem, name) for name in programs.Program._fields))
-    bound = checked(path, "program", partial(programs.proved_bound, program))
-    return bound if isinstance(bound, float) else tidy(bound)
-
-
-def _arrangement_bound(G: Any, path: str | os.PathLike[str], weight: str | None) -> Number:
-    return checked(path, "arrangement", partial(arrangement_bound, *numbered(G, weight)))
