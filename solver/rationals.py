@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
@@ -118,6 +118,8 @@ def exact(value: Any, name: str) -> Number:
             raise InputError(f"{name}: {brief(value)} {error}") from None
     if kind == "bool":  # numpy's
         return int(value)
+    if type(entry := _unwrapped(value)) is not type(value) and not hasattr(value, "mask"):
+        return exact(entry, name)
     raise InputError(f"{name} must be a number, not {brief(value)}")
 
 
@@ -163,19 +165,114 @@ def exact_vector(values: Any, name: str, length: int | None = None) -> Vector:
 
 def exact_matrix(values: Any, name: str, columns: int | None = None) -> Matrix:
     """The argument `name` as a matrix whose rows have one length: `columns`, if given."""
-    rows = []
-    for i, row in enumerate(entries(values, name)):
-        rows.append(exact_vector(row, f"{name}[{i}]", columns))
+    rows: list[Vector] = []
+    given = entries(values, name)
+    for i, row in enumerate(given):
+        repeated = i and type(row) is tuple and row is given[i - 1]
+        rows.append(rows[-1] if repeated else exact_vector(row, f"{name}[{i}]", columns))
         columns = len(rows[0])
     return tuple(rows)
 
 
-def exact_rows(A: Any, b: Any, names: tuple[str, str], n: int | None) -> tuple[Matrix, Vector]:
-    """A matrix of `n` columns and its right-hand side, which come together or not at all."""
-    rows = () if A is None else exact_matrix(A, names[0], n)
-    sides = () if b is None else exact_vector(b, names[1])
-    if len(rows) != len(sides):
+def is_single(value: Any) -> bool:
+    """Whether `value` stands for one entry, and not for a sequence of them."""
+    if isinstance(value, str) or getattr(value, "ndim", None) == 0:
+        return True
+    return not any(
+        hasattr(value, way) for way in ("__iter__", "__getitem__", "__array__", "toarray", "table")
+    )
+
+
+def infinite_sign(value: Any) -> int:
+    """1 or -1 for an infinity, as a float, a decimal or text; otherwise 0."""
+    value = _unwrapped(value)
+    if isinstance(value, (str, Decimal, Real)) and not isinstance(value, Rational):
+        text = str(value).strip().lower()
+        if text.lstrip("+-") in ("inf", "infinity"):
+            return -1 if text.startswith("-") else 1
+    return 0
+
+
+def _unwrapped(value: Any) -> Any:
+    """The entry of an array without dimensions; anything else as it is."""
+    return value[()] if getattr(value, "shape", None) == () and hasattr(value, "flat") else value
+
+
+def listed_rows(A: Any, name: str, n: int | None) -> list[Any]:
+    """The rows of a matrix. A flat sequence is one row, and never a column."""
+    items = [] if A is None else entries(A, name)
+    if not items or not is_single(items[0]):
+        return items
+    if n is not None and len(items) != n:
         raise InputError(
-            f"{names[1]} must have one entry per row of {names[0]}: {len(rows)}, not {len(sides)}"
+            f"{name} is flat, so it is one row and must have {n} entries, not {len(items)};"
+            " give several rows as a list of lists"
         )
-    return rows, sides
+    return [items]
+
+
+def exact_rows(A: Any, b: Any, names: tuple[str, str], n: int | None) -> tuple[Matrix, Vector]:
+    """A matrix of `n` columns and its right-hand side, which come together or not at all.
+
+    One row may be flat, and its side a single number. Rows with a side of +inf are dropped,
+    unless they are equations, whose names end in `_eq`.
+    """
+    rows = exact_matrix(listed_rows(A, names[0], n), names[0], n)
+    sides = [] if b is None else [b] if is_single(b) else flat_entries(b, names[1], None)
+    if len(rows) != len(sides):
+        hint = "; give several rows as a list of lists" if len(rows) == 1 < len(sides) else ""
+        raise InputError(
+            f"{names[1]} must have one entry per row of {names[0]}: {len(rows)},"
+            f" not {len(sides)}{hint}"
+        )
+    kept = {}
+    for i, side in enumerate(sides):
+        name = names[1] if is_single(b) else f"{names[1]}[{i}]"
+        if not (sign := infinite_sign(side)):
+            kept[i] = exact(side, name)
+        elif names[1].endswith("_eq"):
+            raise InputError(f"{name} is infinite, but an equation needs a finite side")
+        elif sign < 0:
+            raise InputError(f"{name} is -inf, which no point meets; for no limit give +inf")
+    return tuple(rows[i] for i in kept), tuple(kept.values())
+
+
+class FromFloats(tuple[Any, ...]):
+    """An exact vector or matrix that was given in floats of `size` bytes, or as a file's text.
+
+    It is a tuple in every other respect, and takes that knowledge along into other programs.
+    """
+
+    size = 8
+    from_file = False
+
+
+def with_origin(stored: tuple[Any, ...], given: Any) -> tuple[Any, ...]:
+    """`stored`, as `FromFloats` if the argument `given` that it was read from holds floats."""
+    if not (size := float_size(given)):
+        return stored
+    marked = FromFloats(stored)
+    marked.size, marked.from_file = size, isinstance(given, FromFloats) and given.from_file
+    return marked
+
+
+def float_size(values: Any) -> int:
+    """The bytes of the coarsest floats in a valid argument, or 0 if it has none."""
+    if isinstance(values, FromFloats):
+        return values.size
+    if isinstance(values, float):
+        return 8
+    if hasattr(values, "__array__") and not hasattr(values, "toarray"):
+        import numpy
+
+        values = numpy.asarray(values)
+    kind = getattr(getattr(values, "dtype", None), "kind", None)
+    if kind == "f":
+        return min(8, int(values.dtype.itemsize))
+    if kind == "O":
+        values = list(values.flat)
+    if isinstance(values, str) or not isinstance(values, Collection) or kind not in (None, "O"):
+        return 0
+    key = type if is_single(next(iter(values), 0)) else id
+    distinct = dict(zip(map(key, values), values, strict=True))
+    return min(filter(None, map(float_size, distinct.values())), default=0)
