@@ -1,12 +1,14 @@
 import dataclasses
 import math
 import pickle
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
 import pytest
+import scipy.sparse
 
-from graphiqp import IQP, InputError
+from graphiqp import IQP, InputError, copositivity, integer_hull_vertices, minimize_concave, solve
 
 SQUARE = [[1, 3], [0, -1]]
 
@@ -68,6 +70,12 @@ def test_feasibility_looks_at_every_kind_of_condition(x, feasible):
         ({"c": [1]}, "c must have one entry per row of Q"),
         ({"A": [[1]], "b": [1]}, r"A\[0\] must have 2 entries"),
         ({"A_eq": [[1, 1]]}, "b_eq must have one entry per row of A_eq"),
+        ({"A": [1, 1, 1], "b": 1}, "A is flat, so it is one row and must have 2 entries, not 3"),
+        ({"Q": [[1]], "c": [0], "A": [1, -1], "b": [5, 0]}, "several rows as a list of lists"),
+        ({"A": [1, 1], "b": -math.inf}, "b is -inf"),
+        ({"A": SQUARE, "b": [math.inf, math.nan]}, r"b\[1\]: nan"),
+        ({"A": [[1, "x"]], "b": [math.inf]}, r"A\[0\]\[1\]"),
+        ({"A_eq": SQUARE, "b_eq": [0, "inf"]}, r"b_eq\[1\] is infinite"),
         ({"lower": math.inf}, "lower is inf; for no bound give -inf"),
         ({"upper": [0, -math.inf]}, r"upper\[1\] is -inf"),
         ({"upper": math.nan}, "upper"),
@@ -100,3 +108,63 @@ def test_a_problem_is_a_frozen_value_apart_from_the_callers_lists():
 def test_no_variables():
     problem = IQP([], [], constant=3)
     assert problem.is_feasible(()) and problem.objective(()) == 3
+
+
+def test_no_q_is_a_linear_objective():
+    problem = IQP(None, [1, 2], lower=1, constant=1)
+    assert problem == IQP([[0, 0], [0, 0]], [1, 2], lower=1, constant=1)
+    assert solve(problem).value == problem.objective((1, 1)) == 4
+    assert IQP(None, []) == IQP([], [])
+
+
+def test_a_linear_objective_holds_one_row_of_zeros():
+    problem = IQP(None, range(3000))
+    for same in (problem, dataclasses.replace(problem), pickle.loads(pickle.dumps(problem))):
+        assert len(same.Q) == 3000 and len(set(map(id, same.Q))) == 1
+
+
+@pytest.mark.parametrize("side", [5, "5", np.float32(5), np.array(5), [5], np.array([[5]])])
+@pytest.mark.parametrize(
+    "row",
+    [
+        [1, 2],
+        ["1", 2.0],
+        [[1, 2]],
+        range(1, 3),
+        np.array([1, 2]),
+        scipy.sparse.csr_matrix([[1, 2]]),
+        scipy.sparse.coo_array(np.array([1, 2])),
+    ],
+)
+def test_one_row_may_be_flat_and_its_side_a_number(row, side):
+    problem = IQP(None, [0, 0], row, side, A_eq=row, b_eq=side)
+    assert problem.A == problem.A_eq == ((1, 2),) and problem.b == problem.b_eq == (5,)
+
+
+def test_iterators_are_read_once():
+    problem = IQP(None, iter([0.5, 0]), iter([1, 2]), iter([5]), lower=iter([0, 1]))
+    assert problem == IQP(None, ["1/2", 0], [[1, 2]], [5], lower=[0, 1])
+
+
+@pytest.mark.parametrize(
+    "infinity", [math.inf, np.float32("inf"), np.array(np.inf), Decimal("Infinity"), " +INF"]
+)
+def test_a_row_without_a_limit_is_dropped(infinity):
+    assert IQP(None, [0, 0], SQUARE, [infinity, 4]) == IQP(None, [0, 0], SQUARE[1], 4)
+    assert IQP(None, [0, 0], [1, 1], infinity) == IQP(None, [0, 0])
+
+
+def test_rows_are_read_alike_everywhere():
+    A, b = [[-1, 0], [0, -1], [1, 0]], [0, 0, math.inf]
+    assert integer_hull_vertices(A, b, A_eq=[1, 1], b_eq=2) == [(0, 2), (2, 0)]
+    assert minimize_concave(lambda x: -x[0], A, b, A_eq=np.ones(2), b_eq=2).x == (2, 0)
+    assert copositivity([[0, 1], [1, 0]], [1, 0]) == copositivity([[0, 1], [1, 0]], [[1, 0]])
+    with pytest.raises(InputError, match="A is flat"):
+        copositivity([[1]], [1, -1])
+
+
+def test_floats_leave_no_trace_in_the_value():
+    floats, fractions = IQP([[0.5]], [0.1], lower=0.0), IQP([["1/2"]], ["1/10"], lower=0)
+    copies = pickle.loads(pickle.dumps(floats)), IQP(**vars(floats)), dataclasses.replace(floats)
+    assert len({floats, fractions, *copies}) == 1
+    assert repr(dataclasses.asdict(floats)) == repr(dataclasses.asdict(fractions))

@@ -109,10 +109,14 @@ def test_a_list_that_mixes_floats_and_long_integers_loses_no_digit():
     ("A", "b", "message"),
     [
         ([[1, 2], [3]], [0, 0], r"A\[1\] must have 2 entries, not 1"),
-        ([1, 2], [0, 0], r"A\[0\] must be a sequence"),
+        ([1, 2], [0, 0], "one entry per row of A: 1, not 2; give several rows as a list of lists"),
+        ([[1], [2]], 0, "b must have one entry per row of A: 2, not 1"),
+        ([[1, 2], 3], [0, 0], r"A\[1\] must be a sequence"),
+        ([1, [2]], 0, r"A\[0\]\[1\] must be a number"),
         ([[1, 2]], None, "b must have one entry per row of A: 1, not 0"),
         (None, [1], "b must have one entry per row of A: 0, not 1"),
-        ([[1, 2]], "3", "b must be a sequence"),
+        ([[1, 2]], {3}, "b must be a sequence"),
+        ([[1, 2]], np.ma.masked, "b must be a number"),
         ([{1, 2}], [0], r"A\[0\] must be a sequence"),
     ],
 )
