@@ -6,13 +6,23 @@ from typing import Any, Literal
 
 from graphiqp._api.limits import limited
 from graphiqp._api.results import Stats
+from graphiqp._api.rounding import notice_rounded_form, notice_rounding
 from graphiqp._formats.results import result_json
 from graphiqp.solver.budget import Stopped
 from graphiqp.solver.errors import InputError, certify
 from graphiqp.solver.exact.linalg import identity
-from graphiqp.solver.problem import IQP, symmetric_part
+from graphiqp.solver.problem import IQP
 from graphiqp.solver.program import Outcome
-from graphiqp.solver.rationals import IntVector, Vector, dot, exact_matrix, form, primitive, tidy
+from graphiqp.solver.rationals import (
+    IntVector,
+    Vector,
+    dot,
+    entries,
+    form,
+    listed_rows,
+    primitive,
+    tidy,
+)
 from graphiqp.solver.recession import classification
 from graphiqp.solver.recession.cone import opposite
 from graphiqp.solver.recession.rays import falling_ray
@@ -33,9 +43,22 @@ _KINDS: dict[Status, Kind] = {
 class Classification:
     """Whether a program has an optimum.
 
-    `kind` is `None` if a limit stopped the search; `status` is `optimal` for a finite program.
-    `x` is a feasible point, and not in general a good one. If the program is unbounded, the
-    objective improves without end along `x + t * ray`, t = 0, 1, 2, ...
+    Attributes
+    ----------
+    status : Status
+        `optimal` for a finite program, `infeasible`, `unbounded`, or the limit that stopped the
+        search. It compares equal to these strings.
+    kind : {"finite", "infeasible", "unbounded"} or None
+        The answer, or `None` if a limit stopped the search.
+    x : tuple of int or Fraction, or None
+        A feasible point of a finite or unbounded program, and not in general a good one.
+    ray : tuple of int, or None
+        If the program is unbounded, the objective improves without end along `x + t * ray`,
+        t = 0, 1, 2, ...
+    stats : Stats
+        The work done, such as `stats.seconds` and `stats.nodes`.
+    names : tuple of str, or None
+        The program's names for the entries of `x` and `ray`.
     """
 
     status: Status
@@ -59,9 +82,17 @@ class Classification:
 class Copositivity:
     """Whether a quadratic form is nonnegative on a cone.
 
-    If it is not, `witness` is an integer vector of the cone with a negative value. `status` is
-    that of minimising the form there: `optimal` if copositive, `unbounded` if not, or the limit
-    that stopped the search, and then `copositive` is `None`.
+    Attributes
+    ----------
+    status : Status
+        That of minimising the form on the cone: `optimal` if it is copositive, `unbounded` if
+        not, or the limit that stopped the search. It compares equal to these strings.
+    copositive : bool or None
+        The answer, or `None` if a limit stopped the search.
+    witness : tuple of int, or None
+        If the form is not copositive, a vector of the cone at which it is negative.
+    stats : Stats
+        The work done, such as `stats.seconds` and `stats.nodes`.
     """
 
     status: Status
@@ -95,8 +126,42 @@ def classify(
 ) -> Classification:
     """Decide whether a quadratic program is infeasible, unbounded, or has a finite optimum.
 
-    The time depends on the digits of the data, not on their size.
+    The time depends on the digits of the data, not on their size, and at worst grows
+    exponentially with the variables. A `progress` function gets `None` as value and bound.
 
+    Parameters
+    ----------
+    problem : IQP
+        The program: integer, mixed-integer or continuous, convex or not.
+    time_limit : float, optional
+        Seconds after which the search stops, with the status `time_limit`.
+    memory_limit : int, optional
+        Bytes by which the process may grow; by default 40% of the machine's memory.
+    progress : bool or callable, default False
+        `True` shows a line on standard error. A function is called a few times a second as
+        `progress(value, bound, seconds)`, and a true return stops the search as `interrupted`.
+    workers : int, default 1
+        Processes that share the search.
+    executor : concurrent.futures.Executor, optional
+        Runs the workers' tasks instead, for example on a Dask cluster.
+
+    Returns
+    -------
+    Classification
+        Its `kind` is the answer, with a feasible point `x` and, if unbounded, a `ray`.
+
+    Raises
+    ------
+    InputError
+        If `problem` is not an `IQP`, or a limit is not valid.
+
+    Warns
+    -----
+    UserWarning
+        If rounded floats are the likely cause of `infeasible` or `unbounded`.
+
+    Examples
+    --------
     >>> result = classify(IQP([[0, 1], [1, 0]], [-1, 0], lower=0))
     >>> result.kind, result.x, result.ray
     ('unbounded', (0, 0), (1, 0))
@@ -110,6 +175,7 @@ def classify(
         except Stopped as stop:
             outcome = Outcome(stop.status)
         stats = Stats.of("recession", budget)
+        notice_rounding(problem, outcome, budget)
     x = None if outcome.x is None else tuple(map(tidy, outcome.x))
     if outcome.status in (Status.OPTIMAL, Status.UNBOUNDED):
         certify(x is not None and problem.is_feasible(x), "the point is feasible")
@@ -131,14 +197,52 @@ def copositivity(
 ) -> Copositivity:
     """Decide whether r'Qr >= 0 for all r with Ar <= 0, or without `A` for all r >= 0.
 
+    At worst the time grows exponentially with the dimension. A `progress` function gets `None`
+    as value and bound.
+
+    Parameters
+    ----------
+    Q : (n, n) array_like
+        The form, which need not be symmetric. Entries are read exactly, as those of an `IQP` are.
+    A : (m, n) or (n,) array_like, optional
+        The rows of the cone. A flat sequence is one row, and an empty one gives the whole space.
+    time_limit : float, optional
+        Seconds after which the search stops, with the status `time_limit`.
+    memory_limit : int, optional
+        Bytes by which the process may grow; by default 40% of the machine's memory.
+    progress : bool or callable, default False
+        `True` shows a line on standard error. A function is called a few times a second as
+        `progress(value, bound, seconds)`, and a true return stops the search as `interrupted`.
+    workers : int, default 1
+        Processes that share the search.
+    executor : concurrent.futures.Executor, optional
+        Runs the workers' tasks instead, for example on a Dask cluster.
+
+    Returns
+    -------
+    Copositivity
+        Its `copositive` is the answer, and if that is `False`, `witness` is the proof.
+
+    Raises
+    ------
+    InputError
+        For a wrong shape, an entry that is not a finite number, or a limit that is not valid.
+
+    Warns
+    -----
+    UserWarning
+        If rounded floats are the likely cause of a negative answer.
+
+    Examples
+    --------
     >>> copositivity([[1, -1], [-1, 1]]).copositive
     True
     >>> copositivity([[1, -2], [-2, 1]]).witness
     (1, 2)
     """
-    square = symmetric_part(Q)
-    n = len(square)
-    rows = tuple(map(opposite, identity(n))) if A is None else exact_matrix(A, "A", n)
+    problem = _on_cone(Q, A)
+    square, n = problem.Q, len(problem.Q)
+    rows = tuple(map(opposite, identity(n))) if A is None else problem.A
     with limited(time_limit, memory_limit, progress, workers, executor) as budget:
         flat = primitive([entry for row in square for entry in row])
         whole = tuple(flat[i * n : (i + 1) * n] for i in range(n))
@@ -147,8 +251,17 @@ def copositivity(
         except Stopped as stop:
             return Copositivity(stop.status, None, None, Stats.of("recession", budget))
         stats = Stats.of("recession", budget)
+        notice_rounded_form(problem, ray, budget)
     if ray is None:
         return Copositivity(Status.OPTIMAL, True, None, stats)
     certify(all(dot(row, ray) <= 0 for row in rows), "the witness lies in the cone")
     certify(form(square, ray, ray) < 0, "the form is negative at the witness")
     return Copositivity(Status.UNBOUNDED, False, ray, stats)
+
+
+def _on_cone(Q: Any, A: Any) -> IQP:
+    """The program that minimises the form on the cone."""
+    square = Q if isinstance(Q, tuple) else entries(Q, "Q")
+    rows = listed_rows(A, "A", len(square))
+    lower = 0 if A is None else None
+    return IQP(square, [0] * len(square), rows, [0] * len(rows), lower=lower, integer=False)
