@@ -4,7 +4,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from graphiqp._api.limits import limited
+from graphiqp._api.limits import Progress, limited
 from graphiqp._api.results import Stats
 from graphiqp._api.rounding import notice_rounded_form, notice_rounding
 from graphiqp._formats.results import result_json
@@ -120,7 +120,7 @@ def classify(
     *,
     time_limit: float | None = None,
     memory_limit: int | None = None,
-    progress: bool = False,
+    progress: Progress = False,
     workers: int = 1,
     executor: Executor | None = None,
 ) -> Classification:
@@ -191,7 +191,7 @@ def copositivity(
     *,
     time_limit: float | None = None,
     memory_limit: int | None = None,
-    progress: bool = False,
+    progress: Progress = False,
     workers: int = 1,
     executor: Executor | None = None,
 ) -> Copositivity:
