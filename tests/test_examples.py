@@ -62,4 +62,8 @@ def test_every_public_name_loads_and_is_documented():
     for name in graphiqp.__all__:
         assert getattr(graphiqp, name).__doc__ and name in manual, name
     public = [module.name for module in pkgutil.iter_modules(graphiqp.__path__)]
-    assert [name for name in public if not name.startswith("_")] == ["formulations"]
+    assert [name for name in public if not name.startswith("_")] == [
+        "cvxpy",
+        "formulations",
+        "pyomo",
+    ]
