@@ -54,8 +54,8 @@ def read_float(value: float) -> tuple[Number, Number | None]:
 
     The hosts divide and add in floats before we see a model: x/3 arrives as 0.3333333333333333 x,
     and 2.3 - 0.3 as 1.9999999999999998. The first is read as 1/3, since 1/3 rounds to it. The
-    second is only pointed out, since 2 does not. A random float passes for a fraction about once
-    in 10**5 times, which moves it by less than its last bit, and is pointed out once in 10**8.
+    second is only pointed out, since 2 does not. The limits make it rare for measured data to
+    pass for a fraction, and then the number that is read still rounds to the float.
     """
     decimal = exact(value, "a float")
     digits = len(Decimal(str(value)).normalize().as_tuple().digits)

@@ -152,7 +152,7 @@ class Solver(QpSolver):
             return answers.failure_solution(status, stats)
         assert answer.x is not None and solution.value is not None
         point = {inverse_data[self.VAR_ID]: np.array([_float(value) for value in answer.x])}
-        return answers.Solution(status, _float(solution.value), point, {}, stats)
+        return answers.Solution(status, _float(solution.value), point, None, stats)
 
 
 @dataclass(frozen=True)

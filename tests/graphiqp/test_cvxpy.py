@@ -68,6 +68,20 @@ def test_against_brute_force(fit, root, c, rows, equation, maximize):
         assert problem.value == pytest.approx(-best if maximize else best)
 
 
+@given(arrays(2, 4), arrays(2, 4), st.booleans())
+def test_substitution_changes_no_answer(fit, rows, first_is_integer):
+    x, y = cp.Variable(integer=first_is_integer), cp.Variable(2, name="y")
+    z = cp.hstack([x, y[0], y[1], 1])
+    goal = cp.Minimize(cp.square(fit[0, :2] @ z[:2] - 1) + cp.sum_squares(y) + fit[1] @ z)
+    constraints = [rows[0] @ z == 0, rows[1, :2] @ z[:2] <= rows[1, 3]]
+    substituted = exact(solved(goal, *constraints), "solution")
+    assert x.value is None or all(row.violation() < 1e-9 for row in constraints)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(graphiqp.cvxpy, "_pivots", lambda data, _: [None] * data["n_eq"])
+        plain = exact(solved(goal, *constraints), "solution")
+    assert substituted.status == plain.status and substituted.bound == plain.bound
+
+
 def test_continuous_programs_have_exact_values_and_no_duals():
     x = cp.Variable(2, nonneg=True, name="x")
     row = x[0] + 2 * x[1] <= 1
@@ -99,7 +113,7 @@ def test_a_symmetric_variable():
 def test_parameters_and_warm_starts(calls):
     x, target, cap = cp.Variable(integer=True), cp.Parameter(), cp.Parameter()
     problem, solver = cp.Problem(cp.Minimize(cp.square(x - target)), [x <= cap]), Solver()
-    x.value, seen = 1, []
+    x.value, seen = np.array(1), []
     for target.value, cap.value, warm in [(4, 9, True), (7, 9, True), (7, 2, True), (0, 2, False)]:
         problem.solve(solver=solver, warm_start=warm)
         seen.append(x.value)
@@ -175,6 +189,16 @@ def test_limits(monkeypatch, status):
     stop_at(None, None)
     with pytest.raises(cp.SolverError, match=status):
         solved(cp.Minimize(cp.square(x)))
+
+
+def test_a_gap_counts_the_constant_and_is_not_optimal():
+    draw = np.random.default_rng(0)
+    root, x = draw.integers(-9, 10, (60, 60)), cp.Variable(60, boolean=True)
+    x.value, seen = np.zeros(60), []
+    cost = cp.sum_squares(root @ (2 * x - 1)) + 10**9
+    problem = solved(cp.Minimize(cost), gap=0.01, progress=lambda *figures: seen.append(figures))
+    assert problem.status == "user_limit" and exact(problem, "solution").status == "gap_limit"
+    assert seen[-1][0] == problem.value
 
 
 def test_a_point_that_no_float_holds():
