@@ -94,6 +94,7 @@ class _Shared:
 
     next_poll: float
     deadline: float
+    shown: Figures
     interrupted: bool = False
 
 
@@ -116,7 +117,7 @@ class Budget:
         self.figures = figures or Figures()
         self._listener = listener
         self._baseline = _resident_bytes()
-        self._shared = _Shared(self.started, self.deadline)
+        self._shared = _Shared(self.started, self.deadline, self.figures)
         self._report: Listener | None = self.figures.take if listener or self.figures.gap else None
 
     def check(self) -> None:
@@ -130,7 +131,7 @@ class Budget:
             self.reserve(0)
             shared.next_poll = now + _POLL_SECONDS
             if self._listener:
-                self._listener(self.figures.value, self.figures.bound)
+                self._listener(shared.shown.value, shared.shown.bound)
         if self.figures.enough:
             raise Stopped(Status.GAP_LIMIT)
 

@@ -115,7 +115,7 @@ class _Planner:
             self._bounding.add(part)
             by_cover = 1 if small else _FAIR_SHARE if part.block.k == 5 else _MINOR_SHARE
             add(self._by_cover(part), lambda: by_cover, "iqp")
-        if self._allows_sat(part.block):
+        if self._allows_cuts(part.block):
             steps = kuratowski.steps(part, budget)
             add(steps, by_cuts, "sat")
         return routes
@@ -155,17 +155,17 @@ class _Planner:
     def _by_cover(self, part: BlockPart) -> Steps:
         """Listing small drawings is far slower than branch and cut, so `auto` holds it back."""
         within = yield from parity.steps(part, self._joins)
-        listable = not self._allows_sat(part.block) and len(part.block.edges) <= _LARGEST_LISTED
+        listable = not self._allows_cuts(part.block) and len(part.block.edges) <= _LARGEST_LISTED
         if self._method == "iqp" or listable:
             yield from clusters.steps(part, within)
         self._bounding.remove(part)
 
-    def _allows_sat(self, block: Block) -> bool:
+    def _allows_cuts(self, block: Block) -> bool:
         return self._method != "iqp" and listed_size(block) <= _LARGEST_PACKED
 
     def _has_few_crossings(self, part: BlockPart) -> bool:
         few = (part.value or part.bound) // part.typical <= _FEW_CROSSINGS
-        return few and self._allows_sat(part.block)
+        return few and self._allows_cuts(part.block)
 
 
 def _has_small_cover(block: Block) -> bool:

@@ -27,7 +27,7 @@ from graphiqp.applications.ordering.search import (
     method_of,
     piece_numbers,
     renamed,
-    require_listable,
+    require_method_fits,
     shape_of,
     smallest_modulator,
 )
@@ -148,7 +148,7 @@ def _listed_part(graph: Graph, cover: Array, method: str) -> CertifiedPart:
 def _require_method(method: str, vertices: int) -> None:
     if method != "auto" and method not in routes.CERTIFYING:
         raise InputError(f"method {method!r} writes no certificate; use 'auto'")
-    require_listable(method, vertices)
+    require_method_fits(method, vertices)
 
 
 def _require_short(cost: int) -> None:

@@ -87,7 +87,7 @@ def order_types(
         return by_listing(types, search, start)
     if needs_cover:
         raise InputError("method 'iqp' arranges by vertex cover, but G has clique=True; use 'auto'")
-    require_listable(method, types.n)
+    require_method_fits(method, types.n)
     numbers = _type_parts(types, objective)
     if start is not None:
         for part in numbers:
@@ -130,7 +130,7 @@ def listed_types(types: Types) -> Graph:
     return Graph.from_edges(range(types.n), list(types.listed_edges()))
 
 
-def require_listable(method: str, vertices: int) -> None:
+def require_method_fits(method: str, vertices: int) -> None:
     if method == "betweenness" and vertices > MOST_VERTICES:
         raise InputError(
             f"method 'betweenness' takes components of up to {MOST_VERTICES} vertices; use 'auto'"
@@ -177,7 +177,7 @@ def order_graph(
 ) -> Ordered[Array]:
     """The best order that the budget allows, as vertex numbers. It is no worse than `start`."""
     pieces = _components(graph) if objective == ARRANGEMENT else [np.arange(graph.n)]
-    require_listable(method, max(map(len, pieces), default=0))
+    require_method_fits(method, max(map(len, pieces), default=0))
     whole, iqp = len(pieces) == 1, method == "iqp"
     if iqp and objective == SUM_COVER and graph.weights is not None:
         raise InputError("method 'iqp' takes no weights for sum cover; use 'auto' or 'prefix'")

@@ -8,6 +8,7 @@ from typing import Any
 
 from graphiqp._api.limits import Progress, concluded, limited, with_limits_described
 from graphiqp._api.results import Result, Stats
+from graphiqp._api.rounding import notice_rounded_rows
 from graphiqp.solver.budget import Stopped
 from graphiqp.solver.concave.hull import hull_vertices
 from graphiqp.solver.concave.region import Region
@@ -102,6 +103,7 @@ def minimize_concave(
         outcome = minimize(partial(_evaluate, f), region, budget, start=start)
         status = concluded(outcome.status, outcome.value, outcome.bound, budget)
         stats = Stats.of("concave", budget)
+        notice_rounded_rows(A, b, A_eq, b_eq, outcome, budget)
     x = None if outcome.x is None else tuple(map(int, outcome.x))
     certify(x is None or _contains(region, x), "the point is feasible")
     return ConcaveMinimum(status, outcome.value, outcome.bound, stats, x)

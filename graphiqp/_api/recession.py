@@ -4,13 +4,13 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from graphiqp._api.limits import Progress, limited
+from graphiqp._api.limits import Progress, limited, with_limits_described
 from graphiqp._api.results import Stats
 from graphiqp._api.rounding import notice_rounded_form, notice_rounding
 from graphiqp._formats.results import result_json
 from graphiqp.solver.budget import Stopped
 from graphiqp.solver.errors import InputError, certify
-from graphiqp.solver.exact.linalg import identity
+from graphiqp.solver.exact.linalg import identity, opposite
 from graphiqp.solver.problem import IQP
 from graphiqp.solver.program import Outcome
 from graphiqp.solver.rationals import (
@@ -24,7 +24,6 @@ from graphiqp.solver.rationals import (
     tidy,
 )
 from graphiqp.solver.recession import classification
-from graphiqp.solver.recession.cone import opposite
 from graphiqp.solver.recession.rays import falling_ray
 from graphiqp.solver.recession.wedge import Wedge
 from graphiqp.solver.sparse import on_dense, sparse_form
@@ -115,6 +114,7 @@ def _summary(result: Classification | Copositivity, answer: str) -> str:
     return f"{type(result).__name__}({answer},{limit} seconds={result.stats.seconds:.3g})"
 
 
+@with_limits_described
 def classify(
     problem: IQP,
     *,
@@ -133,17 +133,6 @@ def classify(
     ----------
     problem : IQP
         The program: integer, mixed-integer or continuous, convex or not.
-    time_limit : float, optional
-        Seconds after which the search stops, with the status `time_limit`.
-    memory_limit : int, optional
-        Bytes by which the process may grow; by default 40% of the machine's memory.
-    progress : bool or callable, default False
-        `True` shows a line on standard error. A function is called a few times a second as
-        `progress(value, bound, seconds)`, and a true return stops the search as `interrupted`.
-    workers : int, default 1
-        Processes that share the search.
-    executor : concurrent.futures.Executor, optional
-        Runs the workers' tasks instead, for example on a Dask cluster.
 
     Returns
     -------
@@ -185,6 +174,7 @@ def classify(
     return Classification(outcome.status, kind, x, outcome.ray, stats, problem.names)
 
 
+@with_limits_described
 def copositivity(
     Q: Any,
     A: Any = None,
@@ -206,17 +196,6 @@ def copositivity(
         The form, which need not be symmetric. Entries are read exactly, as those of an `IQP` are.
     A : (m, n) or (n,) array_like, optional
         The rows of the cone. A flat sequence is one row, and an empty one gives the whole space.
-    time_limit : float, optional
-        Seconds after which the search stops, with the status `time_limit`.
-    memory_limit : int, optional
-        Bytes by which the process may grow; by default 40% of the machine's memory.
-    progress : bool or callable, default False
-        `True` shows a line on standard error. A function is called a few times a second as
-        `progress(value, bound, seconds)`, and a true return stops the search as `interrupted`.
-    workers : int, default 1
-        Processes that share the search.
-    executor : concurrent.futures.Executor, optional
-        Runs the workers' tasks instead, for example on a Dask cluster.
 
     Returns
     -------

@@ -9,6 +9,7 @@ from typing import Any
 
 from graphiqp._api.limits import Progress, concluded, limited, with_limits_described
 from graphiqp._api.results import Result, Stats
+from graphiqp._api.rounding import notice_rounding
 from graphiqp._formats.results import jsonable
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.engine import solve_problem
@@ -119,6 +120,7 @@ def solve(
             outcome = _certified(problem, method, certificate, budget, start)
         status = concluded(outcome.status, outcome.value, outcome.bound, budget)
         stats = Stats.of(method, budget)
+        notice_rounding(problem, outcome, budget)
     return Solution(
         status, outcome.value, outcome.bound, stats, outcome.x, outcome.ray, problem.names
     )

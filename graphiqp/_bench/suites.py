@@ -193,7 +193,8 @@ def chosen_suites(targets: Iterable[str], problem: str, size: int | None) -> dic
         elif target and os.path.isdir(target):
             files = partial(folder_instances, Path(target), problem, size)
             solvers = SUITES["iqp" if problem == "solve" else problem].solvers
-            chosen[f"{os.path.normpath(target)} ({problem})"] = Suite(files, solvers)
+            asked = problem if size is None else f"{problem}, size {size}"
+            chosen[f"{os.path.normpath(target)} ({asked})"] = Suite(files, solvers)
         else:
             raise InputError(
                 f"{brief(target, 200)} is no folder, and none of {', '.join(SUITES)}, all"

@@ -10,9 +10,9 @@ from graphiqp._bench.verdicts import TOLERANCE
 from graphiqp._formats.results import result_json
 from graphiqp._verify import Refuted, verify
 from graphiqp.solver.budget import Budget
+from graphiqp.solver.exact.linalg import opposite
 from graphiqp.solver.problem import IQP
 from graphiqp.solver.rationals import Vector, dot
-from graphiqp.solver.recession.cone import opposite
 from graphiqp.solver.sparse import sparse_form
 
 

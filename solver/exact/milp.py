@@ -39,18 +39,16 @@ def minimize_mixed(
     *,
     integer: Sequence[bool],
     budget: Budget,
-    cutoff: Number | None = None,
 ) -> Outcome:
     """Minimise c'x subject to Ax <= b, A_eq x = b_eq and integrality. Raises `Stopped` at a limit.
 
-    When unbounded, the outcome holds a feasible point and an integer ray. With a `cutoff`, a
-    finite minimum that is not below it counts as infeasible.
+    When unbounded, the outcome holds a feasible point and an integer ray.
 
     >>> minimize_mixed([-1, -1], [[1, 2], [3, 1]], [4, 6], integer=[1, 1], budget=Budget()).value
     -2
     """
     lp = polyhedron(len(c), A, b, A_eq, b_eq, integer)
-    outcome = search_mixed(lp, c, integer, budget.muted(), cutoff)
+    outcome = search_mixed(lp, c, integer, budget.muted())
     if not outcome.status.proved:
         raise Stopped(outcome.status)
     return outcome
@@ -66,7 +64,8 @@ def search_mixed(
 ) -> Outcome:
     """`minimize_mixed` on a `polyhedron`. At a limit it returns its best point and bound.
 
-    `start` is a feasible point, if one is known.
+    With a `cutoff`, a finite minimum that is not below it counts as infeasible. `start` is a
+    feasible point, if one is known.
     """
     costs, lp = primitive(c), lp.copy()
     try:

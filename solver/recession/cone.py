@@ -12,8 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from graphiqp.solver.budget import Budget
-from graphiqp.solver.exact.linalg import combine
-from graphiqp.solver.exact.linalg import opposite as opposite
+from graphiqp.solver.exact.linalg import combine, opposite
 from graphiqp.solver.rationals import IntMatrix, IntVector, dot
 
 

@@ -166,7 +166,7 @@ def test_the_diagnosis_keeps_the_limits():
 
 
 def test_a_failing_diagnosis_keeps_the_answer(monkeypatch):
-    monkeypatch.setattr(rounding, "on_dense", lambda *_: 1 / 0)
+    monkeypatch.setattr(rounding.nearby, "on_dense", lambda *_: 1 / 0)
     result, text = told(classify, sum_of(1 / 3))
     assert result.kind == "infeasible" and not text
 
@@ -175,6 +175,6 @@ def test_an_evident_ray_is_blamed_if_time_for_the_second_look_runs_out(monkeypat
     def stop(*_):
         raise Stopped(Status.TIME_LIMIT)
 
-    monkeypatch.setattr(rounding, "on_dense", stop)
+    monkeypatch.setattr(rounding.nearby, "on_dense", stop)
     assert told(classify, BLAMED["root"][0])[1]
     assert not told(classify, INNOCENT["concave"])[1]

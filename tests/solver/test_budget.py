@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from graphiqp.solver import budget as module
-from graphiqp.solver.budget import Budget, Stopped, Tally
+from graphiqp.solver.budget import Budget, Figures, Stopped, Tally
 from graphiqp.solver.status import Status
 
 
@@ -69,7 +69,7 @@ def test_derived_budgets_share_the_interrupt_and_the_tally():
 
 def test_reports_reach_the_listener_in_the_callers_units(machine):
     heard = []
-    budget = Budget(listener=lambda *figures: heard.append(figures))
+    budget = Budget(listener=lambda *figures: heard.append(figures), figures=Figures(sense=-1))
     budget.scaled(-1, 100).scaled(Fraction(1, 2), 3).report(10, 4)
     budget.muted().scaled(2).report(1, 1)
     budget.inner().check()

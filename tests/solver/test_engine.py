@@ -163,7 +163,7 @@ def test_bad_arguments_are_named():
     ],
 )
 def test_a_false_outcome_never_reaches_the_caller(outcome, monkeypatch):
-    monkeypatch.setattr(auto, "solve_auto", lambda program, budget: outcome)
+    monkeypatch.setattr(auto, "solve_auto", lambda *_: outcome)
     with pytest.raises(RuntimeError, match="has a bug"):
         solve(IQP([[1]], [0], lower=0))
 

@@ -107,6 +107,7 @@ def test_only_a_search_without_a_limit_warns_and_only_once(seconds, notices):
 
 def test_progress_shows_the_sum_of_the_parts(monkeypatch):
     monkeypatch.setattr("graphiqp.solver.budget._POLL_SECONDS", 0)
+    monkeypatch.setattr("graphiqp.solver.portfolio._REPORT_SECONDS", -1)
     heard = []
     budget = Budget(listener=lambda *figures: heard.append(figures))
     Portfolio([part_of(30, 10), part_of(4, 0)], lambda p: [Route(rising(p))]).run(budget)

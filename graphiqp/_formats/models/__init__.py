@@ -14,7 +14,7 @@ from graphiqp._formats.models.writers import lp_text, mps_text
 from graphiqp._formats.source import File, Source, chosen_format, compressed, extension_of, load
 from graphiqp._formats.unread import refuse_unread_model
 from graphiqp.solver.errors import InputError, brief
-from graphiqp.solver.problem import IQP
+from graphiqp.solver.problem import IQP, from_file
 
 _READERS = {
     "lp": read_lp,
@@ -91,7 +91,7 @@ def read_problem(path: File, *, format: str | None = None, encoding: str | None 
             refuse_unread_model(source)
         raise
     source.give_notices()
-    return problem
+    return from_file(problem)
 
 
 def write_problem(problem: IQP, path: str | os.PathLike[str], *, format: str | None = None) -> None:

@@ -13,10 +13,10 @@ import pytest
 
 from graphiqp import IQP, CertificateError, InputError, check_certificate, read_problem, solve
 from graphiqp import write_problem as write
-from graphiqp._api import solve as api
 from graphiqp._cli import main
 from graphiqp.datasets import hardness
 from graphiqp.datasets import programs as families
+from graphiqp.solver.auto import proofs
 from graphiqp.solver.auto.proofs import binary, ledger, minorants, prover
 from graphiqp.solver.budget import Budget, Stopped
 from graphiqp.solver.program import Outcome
@@ -35,7 +35,7 @@ def path(tmp_path):
 @pytest.fixture
 def no_search(monkeypatch):
     """The prover starts without a point."""
-    monkeypatch.setattr(api, "solve_problem", lambda *_: Outcome(Status.TIME_LIMIT))
+    monkeypatch.setattr(proofs, "solve_problem", lambda *_: Outcome(Status.TIME_LIMIT))
 
 
 def small(seed):
@@ -186,8 +186,8 @@ class Fuse(Budget):
 @pytest.mark.filterwarnings("ignore:no certificate")
 def test_a_limit_anywhere_leaves_a_proof_of_the_bound(path, integer, monkeypatch):
     problem = gadget(integer)
-    found, bounds = api.solve_problem(problem, "auto", Budget()), set()
-    monkeypatch.setattr(api, "solve_problem", lambda *_: found)
+    found, bounds = proofs.solve_problem(problem, "auto", Budget()), set()
+    monkeypatch.setattr(proofs, "solve_problem", lambda *_: found)
     monkeypatch.setattr("graphiqp._api.limits.Budget", Fuse)
     for polls in (round(1.8**k) for k in range(30)):
         monkeypatch.setattr(Fuse, "polls", polls)
@@ -219,7 +219,7 @@ def test_no_time_still_gives_a_bound(path, monkeypatch):
 
 
 def test_what_has_no_proof_is_refused_before_the_search(path, monkeypatch):
-    monkeypatch.setattr(api, "solve_problem", pytest.fail)
+    monkeypatch.setattr(proofs, "solve_problem", pytest.fail)
     for problem, method, cause in [
         (IQP([[-1]], [0], lower=0), "auto", "give bounds"),
         (IQP(np.eye(300, dtype=int), [0] * 300), "auto", "so large"),
@@ -303,7 +303,7 @@ def test_a_fault_in_the_prover_gives_a_certificate_that_fails(path, plant, monke
 @pytest.mark.parametrize("lie", [Status.OPTIMAL, Status.INFEASIBLE])
 def test_a_false_answer_of_the_search_gets_no_certificate(path, lie, monkeypatch):
     wrong = Outcome(lie, (3,), 9, 9) if lie is Status.OPTIMAL else Outcome(lie)
-    monkeypatch.setattr(api, "solve_problem", lambda *_: wrong)
+    monkeypatch.setattr(proofs, "solve_problem", lambda *_: wrong)
     with pytest.raises(RuntimeError, match="has a bug"):
         solve(IQP([[1]], [0], lower=2), certificate=path)
     assert not path.exists()

@@ -19,7 +19,7 @@ def run(tmp_path, monkeypatch, capsys):
     nx.write_edgelist(nx.random_regular_graph(3, 400, seed=1), "cubic.txt", data=False)
     graphs = nx.petersen_graph(), nx.wheel_graph(8)
     Path("two.g6").write_bytes(b"".join(nx.to_graph6_bytes(G, header=False) for G in graphs))
-    assert main(["generate", "cover", "3", "1000000", "--seed", "1", "--output", "types.json"]) == 0
+    assert main(["generate", "cover", "--parameter=3", "--size=1e6", "--output=types.json"]) == 0
 
     def run(line):
         capsys.readouterr()

@@ -91,7 +91,7 @@ def test_agrees_with_enumeration(shapes, count):
         assert minimum(solve_batch, problem) == minimum(solve_sequential, problem) == expected
 
 
-def test_a_stopped_search_has_a_valid_bound_and_a_cutoff_is_strict():
+def test_a_stopped_search_has_a_valid_bound_and_its_point_starts_another():
     stops = 0
     for problem, expected in random_problems(2, 40, PURE + MIXED):
         program = integer_form(problem)[0]
@@ -101,9 +101,8 @@ def test_a_stopped_search_has_a_valid_bound_and_a_cutoff_is_strict():
             if outcome.bound is not None:
                 assert outcome.bound <= expected <= outcome.value
                 stops += not outcome.status.proved
-        if expected is not None:
-            assert solve_batch(program, Budget(), expected).status is Status.INFEASIBLE
-            assert solve_batch(program, Budget(), expected + Fraction(1, 9)).value == expected
+            if outcome.x is not None and polls == 25:
+                assert method(program, Budget(), outcome.x).value == expected
     assert stops > 20
 
 

@@ -29,8 +29,8 @@ def searches(request, monkeypatch):
         monkeypatch.setattr(milp, "_routes", lattice_only)
 
 
-def minimum(c, A, b, integer, **options):
-    outcome = minimize_mixed(c, A, b, integer=integer, budget=Counted(100_000), **options)
+def minimum(c, A, b, integer):
+    outcome = minimize_mixed(c, A, b, integer=integer, budget=Counted(100_000))
     if outcome.status is not Status.INFEASIBLE:
         assert outcome.status is Status.OPTIMAL and satisfies(outcome.x, A, b)
         assert all(type(v) is int for v, flag in zip(outcome.x, integer, strict=True) if flag)
@@ -53,8 +53,12 @@ def test_agrees_with_enumeration(searches):
     for _, c, A, b, integer, expected in random_programs(1, 100):
         assert minimum(c, A, b, integer) == expected
         if expected is not None:
-            assert minimum(c, A, b, integer, cutoff=expected) is None
-            assert minimum(c, A, b, integer, cutoff=expected + Fraction(1, 99)) == expected
+            lp = polyhedron(len(c), A, b, (), (), integer)
+            assert search_mixed(lp, c, integer, Budget(), expected).status is Status.INFEASIBLE
+            found = search_mixed(lp, c, integer, Budget(), expected + Fraction(1, 99))
+            assert found.value == expected
+            start = search_mixed(lp, [-entry for entry in c], integer, Budget()).x
+            assert search_mixed(lp, c, integer, Budget(), start=start).value == expected
 
 
 def test_survives_unbounded_directions_shear_and_translation(searches):
