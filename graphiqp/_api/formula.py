@@ -166,7 +166,7 @@ def crossing_formula(
         return formula_of(H, Joins(), budget, gap)
 
 
-def formula_of(H: Any, joins: Joins, budget: Budget, gap: Any) -> FormulaResult:
+def formula_of(H: Any, joins: Joins, budget: Budget, gap: Any = 0) -> FormulaResult:
     """The same, with what `joins` has proved for earlier graphs."""
     if isinstance(H, TypeGraph):
         _require_small(H.number_of_nodes())

@@ -101,8 +101,8 @@ examples:
 graphiqp COMMAND --help lists a command's flags.
 exit codes: 0 proved, 1 a failed verify, 2 bad input or usage, 3 stopped by a limit"""
 _GRAPH_FORMATS = (  # spelt out, as importing the readers would slow every command down
-    "edgelist, matrix, csv, xlsx, adjlist, konect, dimacs, pajek, gml, graphml, gexf, dot, mtx,"
-    " metis, graph6, sif, lgl, tgf, rome, petit, pairs or json"
+    "edgelist, matrix, csv, adjlist, konect, dimacs, pajek, gml, graphml, gexf, dot, mtx, metis,"
+    " graph6, sif, lgl, tgf, rome, petit, pairs or json"
 )
 _MODEL_FORMATS = "lp, mps, qplib, boxqp, biqmac, maxcut or json"
 

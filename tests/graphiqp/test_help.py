@@ -40,7 +40,8 @@ def test_each_field_has_an_entry(kind):
 
 
 def test_each_result_class_is_exported():
-    for function in FUNCTIONS:
-        kind = inspect.signature(function).return_annotation
-        if getattr(kind, "__module__", "").startswith("graphiqp"):
-            assert getattr(graphiqp, kind.__name__) is kind
+    kinds = {inspect.signature(function).return_annotation for function in FUNCTIONS}
+    results = [
+        kind for kind in kinds if getattr(kind, "__module__", "").startswith("graphiqp._api")
+    ]
+    assert len(results) > 10 and all(kind in PUBLIC for kind in results)

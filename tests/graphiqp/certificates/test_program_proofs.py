@@ -14,8 +14,7 @@ import pytest
 from graphiqp import IQP, CertificateError, InputError, check_certificate, read_problem, solve
 from graphiqp import write_problem as write
 from graphiqp._cli import main
-from graphiqp.datasets import hardness
-from graphiqp.datasets import programs as families
+from graphiqp.datasets import hardness, steep_iqp
 from graphiqp.solver.auto import proofs
 from graphiqp.solver.auto.proofs import binary, ledger, minorants, prover
 from graphiqp.solver.budget import Budget, Stopped
@@ -131,7 +130,7 @@ def test_ties_along_a_long_valley_need_moves(path, integer):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_steep_programs(path, seed):
-    problem = families.steep_iqp(3, seed=seed)
+    problem = steep_iqp(3, seed=seed)
     problem = changed(problem, lower=-(10**9), upper=10**9) if None in problem.upper else problem
     assert_proved(problem, path, solve(problem).value)
 
