@@ -75,7 +75,7 @@ class Figures:
             self.value = tidy(value)
         if bound is not None and (self.bound is None or self.sense * (bound - self.bound) >= 0):
             self.bound = tidy(bound)
-        self.enough = self.enough or self.meets_gap(self.value, self.bound)
+        self.enough = self.meets_gap(self.value, self.bound)  # a value nearer 0 may undo it
 
     def meets_gap(self, value: Number | None, bound: Number | None) -> bool:
         """Whether a gap was asked for, and these figures are within it."""

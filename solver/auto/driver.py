@@ -2,6 +2,7 @@
 
 import math
 import sys
+from dataclasses import replace
 from functools import partial
 
 from graphiqp.solver.auto import general
@@ -130,7 +131,12 @@ def _general_route(piece: Piece, heard: Budget) -> Route:
 
     def task(turn: Budget) -> None:
         budget = heard.within(turn.remaining())
-        piece.settle(on_dense(partial(general.solve, piece.witness), program, budget))
+        outcome = on_dense(partial(general.solve, piece.witness), program, budget)
+        if outcome.status is Status.INTERRUPTED and not budget.interrupted:
+            # The gap stopped it. If its last point has undone that, the task is called again.
+            budget.report(outcome.value, outcome.bound)
+            outcome = replace(outcome, status=Status.TIME_LIMIT)
+        piece.settle(outcome)
 
     return Route(iter([task]), name="general")
 

@@ -16,7 +16,9 @@ from graphiqp._api.limits import concluded
 from graphiqp.applications.crossing.formulas.formula import Formula, Line
 from graphiqp.solver import budget as budgets
 from graphiqp.solver import portfolio, sparse
+from graphiqp.solver.auto import driver
 from graphiqp.solver.budget import Budget, Figures
+from graphiqp.solver.program import Outcome
 from graphiqp.solver.status import Status
 
 GAPS = (Fraction(1, 50), Fraction(1, 5), Fraction(3, 4), 5)
@@ -274,6 +276,43 @@ def test_a_search_in_another_process_reports_and_hands_over_its_point(kind, monk
     for method in ("auto", "batch"):
         result = solve(problem, gap=5, initial=starts[0][0], method=method)
         assert result.status in ("optimal", "gap_limit") and result.bound <= best <= result.value
+
+
+TINY = Fraction(1, 3**20_000)
+
+
+@pytest.mark.parametrize(
+    "controls",
+    [
+        {"gap": TINY},
+        {"gap": 1 / TINY},
+        {"gap": 0.5, "initial": (0, TINY - Fraction(3, 4))},
+        {"time_limit": 0, "initial": (0, TINY - Fraction(3, 4))},
+    ],
+)
+def test_long_numbers_in_a_gap_or_a_start_stay_out_of_a_certificate(
+    controls, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("graphiqp.solver.auto.proofs._GRACE_SECONDS", 600)
+    problem = IQP([[1, 1], [0, 2]], [1, 3], integer=[True, False])
+    result = solve(problem, certificate=tmp_path / "proof", **controls)
+    assert result.status in ("optimal", "gap_limit")
+    assert graphiqp.check_certificate(problem, tmp_path / "proof") == result.bound
+    assert result.value <= problem.objective(controls.get("initial", result.x))
+
+
+def test_a_search_goes_on_if_a_value_nearer_zero_undoes_the_gap(monkeypatch):
+    def overshooting(search, program, budget):
+        monkeypatch.setattr(driver, "on_dense", lambda *_: search(program.dense(), budget))
+        budget.report(9, -9)
+        assert budget.figures.enough
+        return Outcome(Status.INTERRUPTED, (1,), 1, -9)
+
+    monkeypatch.setattr(sparse, "_LARGE", 0)
+    monkeypatch.setattr(driver, "on_dense", overshooting)
+    monkeypatch.setattr(driver, "_routes", lambda *pair: [driver._general_route(*pair)])
+    result = solve(IQP(None, [1], lower=-9, upper=9), gap=2)
+    assert (result.status, result.value) == ("optimal", -9)
 
 
 def test_a_gap_ends_searches_that_would_not():

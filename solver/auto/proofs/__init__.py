@@ -46,17 +46,22 @@ def solve_certified(
     best = replace(known)
     if known.value is not None:
         aim = tidy(ledger.rounded_up(known.value - budget.figures.slack(known.value)))
-        best = Incumbent(aim) if aim < known.value else best
+        if longest([aim]) <= _safe_bits(problem):
+            best = Incumbent(aim) if aim < known.value else best
+        elif not found.status.proved:  # the caller's gap or point is too long for a checker
+            best = Incumbent()
     late, stopped = _with_grace(budget).scaled(ledger.sign), None
+    late.report(known.value, None)
 
     def relay(value: Number | None, bound: Number | None) -> None:
         bound = value if best.excludes(bound) else bound  # no more than the aim is written
-        late.report(known.value if best.witness is None else value, bound)
+        late.report(None if best.witness is None else value, bound)
 
     try:
         prover = Prover(ledger, best, late.relayed(relay), farthest)
         # Ranges may close in for ever on an optimum that is not known.
-        if not (found.status.proved or budget.figures.meets_gap(found.value, found.bound)):
+        met = best.value is not None and budget.figures.meets_gap(found.value, found.bound)
+        if not (found.status.proved or met):
             prover.most_bits = _safe_bits(problem)
         prover.run(Case(chart, ledger))
     except Stopped as stop:
@@ -69,6 +74,8 @@ def solve_certified(
     bound = ledger.give_up() if stopped else ledger.proved
     if best.witness is None and known.witness is not None:
         best, stopped = known, stopped or Status.GAP_LIMIT
+    elif known.excludes(best.value):
+        best = known
     outcome = _outcome(problem, best, bound, stopped)
     certify(not found.status.proved or outcome.value == found.value, "the search missed no point")
     return outcome
