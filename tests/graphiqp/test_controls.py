@@ -14,10 +14,11 @@ import graphiqp
 from graphiqp import IQP, InputError, TypeGraph, _progress, datasets, solve
 from graphiqp._api.limits import concluded
 from graphiqp.applications.crossing.formulas.formula import Formula, Line
+from graphiqp.applications.densest.classes import Choice
 from graphiqp.solver import budget as budgets
-from graphiqp.solver import portfolio, sparse
+from graphiqp.solver import detached, portfolio, sparse
 from graphiqp.solver.auto import driver
-from graphiqp.solver.budget import Budget, Figures
+from graphiqp.solver.budget import Budget, Figures, Stopped
 from graphiqp.solver.program import Outcome
 from graphiqp.solver.status import Status
 
@@ -83,6 +84,8 @@ def exercise(search, best, starts=(), sense=1):
         assert (result.status, result.value) == ("optimal", best)
         assert sense * checked(initial=start, time_limit=0).value <= sense * value
         assert checked(initial=result, time_limit=0).value == best
+    if starts:
+        assert checked(initial=result, gap=1000).value == best
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -114,6 +117,11 @@ def test_each_component_keeps_its_share_of_an_initial_order(copies, certified, t
     }
     interleaved = sorted(G, key=rank.get)
     assert arrange(G, initial=interleaved, time_limit=0, **options).value == best.value
+
+
+def test_a_poor_start_does_not_replace_an_order_that_is_settled():
+    G = nx.disjoint_union(nx.path_graph(5), nx.petersen_graph())
+    assert arrange(G, initial=[0, 2, 4, 1, 3, *range(5, 15)]).value == 45
 
 
 @pytest.mark.parametrize("seed", range(9))
@@ -194,6 +202,37 @@ def test_covers_and_modulators(seed):
     ]:
         starts = [(set(G) - set(kept[i:]), len(G) - len(kept) + i) for i in (1, 0, 2)]
         exercise(partial(search, G), len(G) - len(kept), starts)
+
+
+def test_components_that_wait_count_by_their_bounds():
+    G, seen = nx.disjoint_union_all([nx.random_regular_graph(5, 300, 1)] * 2), []
+    result = graphiqp.vertex_cover(
+        G, progress=lambda *now: seen.append(now[1]) or len(seen) - seen.count(None) > 20
+    )
+    assert result.status == "interrupted" and seen[-1] <= result.bound
+
+
+@pytest.mark.parametrize("search", [graphiqp.vertex_cover, graphiqp.clique_modulator])
+def test_a_stopped_search_on_types_keeps_its_start(search):
+    core = nx.gnp_random_graph(40, 0.5, 1)
+    G = TypeGraph(list(core), list(core.edges), {(0, 1): 5})
+    best = search(G)
+    assert search(G, initial=best, time_limit=0).value == best.value
+
+
+def test_the_priced_programs_of_a_ratio_report_nothing():
+    G = nx.karate_club_graph()
+    exercise(partial(graphiqp.densest_subgraph, G, method="iqp"), Fraction(21, 8), sense=-1)
+
+
+def test_a_subgraph_that_peeling_misses_is_found(monkeypatch):
+    def poor(graph, size, patience, budget):
+        taken = graph.indicator(range(size)).astype(int)
+        return Choice(taken, 3, 6)
+
+    monkeypatch.setattr("graphiqp.applications.densest.routes.peeled", poor)
+    G = nx.disjoint_union_all([nx.star_graph(9)] * 4 + [nx.complete_graph(4)])
+    assert graphiqp.densest_subgraph(G, 4).value == 6
 
 
 def test_a_cover_with_forced_vertices_starts_from_a_near_optimum():
@@ -278,6 +317,25 @@ def test_a_search_in_another_process_reports_and_hands_over_its_point(kind, monk
         assert result.status in ("optimal", "gap_limit") and result.bound <= best <= result.value
 
 
+def test_a_gap_stops_the_other_process_and_waits_for_its_point(monkeypatch):
+    monkeypatch.setattr(sparse, "_LARGE", 0)
+    monkeypatch.setattr(detached, "_GRACE_SECONDS", 0)
+    rng, n = random.Random(0), 150
+    c, *A = ([rng.randint(20, 99) for _ in range(n)] for _ in range(21))
+    knapsack = IQP(None, c, A, [20 * n] * 20, lower=0, upper=1, maximize=True)
+    result = solve(knapsack, gap=0.5, progress=lambda value, bound, seconds: seconds > 120)
+    assert result.status == "gap_limit"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_large_piece_reports_with_the_others(seed, monkeypatch):
+    problem, *rest = small_program(seed, "split")
+    monkeypatch.setattr(sparse, "_LARGE", 0)
+    monkeypatch.setattr(detached, "detached", lambda search, budget: search(budget))
+    monkeypatch.setattr(driver, "_routes", lambda *pair: [driver._general_route(*pair)])
+    exercise(partial(solve, problem), *rest)
+
+
 TINY = Fraction(1, 3**20_000)
 
 
@@ -299,6 +357,18 @@ def test_long_numbers_in_a_gap_or_a_start_stay_out_of_a_certificate(
     assert result.status in ("optimal", "gap_limit")
     assert graphiqp.check_certificate(problem, tmp_path / "proof") == result.bound
     assert result.value <= problem.objective(controls.get("initial", result.x))
+
+
+def test_a_provers_worse_point_does_not_replace_a_long_start(tmp_path, monkeypatch):
+    def run(prover, root):
+        prover.incumbent.offer(0, (0, 0))
+        raise Stopped(Status.TIME_LIMIT)
+
+    monkeypatch.setattr("graphiqp.solver.auto.proofs.Prover.run", run)
+    problem, start = IQP([[1, 1], [0, 2]], [1, 3], integer=False), (0, TINY - Fraction(3, 4))
+    with pytest.warns(UserWarning, match="no certificate"):
+        result = solve(problem, initial=start, time_limit=0, certificate=tmp_path / "proof")
+    assert result.value <= problem.objective(start)
 
 
 def test_a_search_goes_on_if_a_value_nearer_zero_undoes_the_gap(monkeypatch):
@@ -360,6 +430,30 @@ def test_formulas_are_compared_at_every_n(lower, upper, share):
     assert lower.reaches(share, upper) == all(
         lower(n) >= share * upper(n) for n in range(1, 10_000)
     )
+
+
+def test_a_formula_may_fall_short_at_one_n_alone():
+    zero = Formula(0)
+    for n in (1, 2):
+        assert not zero.reaches(1, zero.beginning([0] * (n - 1) + [1]))
+    growing = Formula(1)
+    for slope, constant in product(range(12), range(-40, 1)):
+        line = Formula(0, (Line(slope, constant),) * 2)
+        assert growing.reaches(1, line) == all(growing(n) >= line(n) for n in range(1, 60))
+
+
+@pytest.mark.parametrize("sense", [1, -1])
+def test_figures_only_improve(sense):
+    figures = Figures(sense=sense)
+    for value, bound in [(9, 1), (7, 3), (8, 2), (None, None)]:
+        figures.take(value and sense * value, bound and sense * bound)
+    assert (figures.value, figures.bound) == (7 * sense, 3 * sense)
+
+
+def test_an_interruption_is_reported_within_the_gap_too():
+    budget = Budget(figures=Figures(1))
+    budget.interrupt()
+    assert concluded(Status.INTERRUPTED, 10, 9, budget) == "interrupted"
 
 
 def test_a_true_return_stops_the_search_and_ends_the_calls():
