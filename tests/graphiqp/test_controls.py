@@ -15,9 +15,12 @@ from graphiqp import IQP, InputError, TypeGraph, _progress, datasets, solve
 from graphiqp._api.limits import concluded
 from graphiqp.applications.crossing.formulas.formula import Formula, Line
 from graphiqp.applications.densest.classes import Choice
+from graphiqp.applications.densest.routes import densest_listed
+from graphiqp.applications.graph import as_graph
+from graphiqp.applications.parameters import minimum_cover
 from graphiqp.solver import budget as budgets
 from graphiqp.solver import detached, portfolio, sparse
-from graphiqp.solver.auto import driver
+from graphiqp.solver.auto import driver, general
 from graphiqp.solver.budget import Budget, Figures, Stopped
 from graphiqp.solver.program import Outcome
 from graphiqp.solver.status import Status
@@ -121,7 +124,8 @@ def test_each_component_keeps_its_share_of_an_initial_order(copies, certified, t
 
 def test_a_poor_start_does_not_replace_an_order_that_is_settled():
     G = nx.disjoint_union(nx.path_graph(5), nx.petersen_graph())
-    assert arrange(G, initial=[0, 2, 4, 1, 3, *range(5, 15)]).value == 45
+    order = arrange(G, initial=[0, 2, 4, 1, 3, *range(5, 15)], time_limit=0).order
+    assert cost(G.subgraph(range(5)), order, None, lambda p, q: abs(p - q)) == 4
 
 
 @pytest.mark.parametrize("seed", range(9))
@@ -204,12 +208,27 @@ def test_covers_and_modulators(seed):
         exercise(partial(search, G), len(G) - len(kept), starts)
 
 
+def overheard(search, most):
+    """The outcome of a search that is stopped at so many reports, and those reports."""
+    budget, reports = Budget(listener=lambda *_: None), []
+
+    def relay(*figures):
+        reports.append(figures)
+        if len(reports) == most:
+            budget.interrupt()
+
+    return search(budget.relayed(relay)), reports
+
+
 def test_components_that_wait_count_by_their_bounds():
-    G, seen = nx.disjoint_union_all([nx.random_regular_graph(5, 300, 1)] * 2), []
-    result = graphiqp.vertex_cover(
-        G, progress=lambda *now: seen.append(now[1]) or len(seen) - seen.count(None) > 20
-    )
-    assert result.status == "interrupted" and seen[-1] <= result.bound
+    graph = as_graph(nx.disjoint_union_all([nx.random_regular_graph(5, 300, 1)] * 2))
+    found, reports = overheard(partial(minimum_cover, graph), 3)
+    assert all(value >= len(found.vertices) and bound <= found.bound for value, bound in reports)
+
+
+def test_a_linear_search_begins_with_its_start():
+    program = sparse.sparse_form(IQP(None, [2, 3], [[-3, -5]], [-7], lower=0), Budget())[0]
+    assert overheard(partial(general.solve, (9, 9), program.dense()), 1)[0].x is not None
 
 
 @pytest.mark.parametrize("search", [graphiqp.vertex_cover, graphiqp.clique_modulator])
@@ -221,8 +240,8 @@ def test_a_stopped_search_on_types_keeps_its_start(search):
 
 
 def test_the_priced_programs_of_a_ratio_report_nothing():
-    G = nx.karate_club_graph()
-    exercise(partial(graphiqp.densest_subgraph, G, method="iqp"), Fraction(21, 8), sense=-1)
+    search = partial(densest_listed, as_graph(nx.karate_club_graph()), None, "iqp", None)
+    assert all(value <= Fraction(21, 8) <= bound for value, bound in overheard(search, 0)[1])
 
 
 def test_a_subgraph_that_peeling_misses_is_found(monkeypatch):
