@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from graphiqp.applications.weights import require_attribute, weight_array, whole_weights
-from graphiqp.solver.arrays import sums_at
+from graphiqp.solver.arrays import running_sums, sums_at
 from graphiqp.solver.errors import InputError, brief, notice
 from graphiqp.solver.jit import Array
 from graphiqp.solver.rationals import Number, tidy
@@ -268,8 +268,3 @@ def _require_simple(directed: bool, multiple: bool, conversion: str) -> None:
 
         kind = "directed graphs" if directed else "multigraphs"
         raise NetworkXNotImplemented(f"not implemented for {kind}; pass {conversion} instead")
-
-
-def running_sums(terms: Array) -> Array:
-    """The sums of the first 0, 1, 2, ... terms."""
-    return np.concatenate(([0], np.cumsum(terms))).astype(np.int64)

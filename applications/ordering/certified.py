@@ -17,11 +17,12 @@ from graphiqp.applications.ordering.objectives import ARRANGEMENT
 from graphiqp.applications.ordering.part import LIKELY
 from graphiqp.applications.ordering.program import Runs
 from graphiqp.applications.ordering.proofs import CertifiedPart
-from graphiqp.applications.ordering.reduction import merged, restricted, type_components
+from graphiqp.applications.ordering.reduction import type_components
 from graphiqp.applications.ordering.search import (
     Modulator,
     Ordered,
     by_listing,
+    by_parts,
     first_orders,
     listed_types,
     method_of,
@@ -57,20 +58,13 @@ def certified_types(
     _require_short(types.n * types.m)
     pieces = sorted(type_components(types), key=lambda piece: -piece[0].k)
     numbers = {CertifiedPart(None, piece, ()): nodes for piece, nodes in pieces}
-    for part, (piece, nodes) in zip(numbers, pieces, strict=True):
+    for part, (piece, _) in zip(numbers, pieces, strict=True):
         _require_route(part, method, piece.n, piece.k)
-        if start is not None:
-            part.offer_runs(restricted(start, nodes))
-    portfolio = _portfolio(numbers.keys(), method, budget)
-    status = portfolio.run(budget)
-    _write(((nodes[0], part) for part, nodes in numbers.items()), proof)
-    runs = [(numbers[part][who], count) for part in numbers for who, count in part.runs()]
-    value, bound, name = (
-        cast(int, portfolio.value),
-        cast(int, portfolio.bound),
-        method_of(method, numbers),
+    found = by_parts(
+        types, numbers, _portfolio(numbers.keys(), method, budget), method, budget, start
     )
-    return Ordered(status, merged(runs), value, bound, name, types.k, len(types.counts))
+    _write(((nodes[0], part) for part, nodes in numbers.items()), proof)
+    return found
 
 
 def certified_graph(

@@ -48,6 +48,7 @@ _HUGE = 500_000  # edges; the search for a cover would take a second from the he
 _LARGEST_BRIDGED = 200_000
 _LISTED_SIZE = 20_000  # types with fewer vertices and edges are listed, for the local search
 _W = TypeVar("_W")
+_P = TypeVar("_P", bound=OrderPart)
 
 
 @dataclass(frozen=True)
@@ -89,10 +90,23 @@ def order_types(
         raise InputError("method 'iqp' arranges by vertex cover, but G has clique=True; use 'auto'")
     require_method_fits(method, types.n)
     numbers = _type_parts(types, objective)
+    return by_parts(
+        types, numbers, _portfolio(numbers.keys(), method, given, budget), method, budget, start
+    )
+
+
+def by_parts(
+    types: Types,
+    numbers: dict[_P, list[int]],
+    portfolio: Portfolio[_P],
+    method: str,
+    budget: Budget,
+    start: Runs | None,
+) -> Ordered[Runs]:
+    """Run a portfolio of parts, whose vertices and types have these `numbers` in the whole."""
     if start is not None:
         for part in numbers:
             part.offer_runs(restricted(start, numbers[part]))
-    portfolio = _portfolio(numbers.keys(), method, given, budget)
     status = portfolio.run(budget)
     runs = [(numbers[part][who], count) for part in numbers for who, count in part.runs()]
     value, bound = sum(part.value for part in numbers), sum(part.bound for part in numbers)

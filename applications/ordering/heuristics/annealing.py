@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from graphiqp.applications.graph import Graph, running_sums
+from graphiqp.applications.graph import Graph
 from graphiqp.applications.ordering.heuristics import kernels
 from graphiqp.applications.ordering.heuristics.kernels import MODULUS, Walk
 from graphiqp.applications.ordering.heuristics.levels import Adjacency, Level
 from graphiqp.applications.ordering.objectives import ARRANGEMENT, Objective, positions
+from graphiqp.solver.arrays import running_sums
 from graphiqp.solver.budget import Budget
 from graphiqp.solver.jit import Array, Kernels
 

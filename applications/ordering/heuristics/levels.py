@@ -11,8 +11,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from graphiqp.applications.graph import Graph, running_sums
+from graphiqp.applications.graph import Graph
 from graphiqp.applications.weights import shortened
+from graphiqp.solver.arrays import running_sums
 from graphiqp.solver.jit import Array
 
 _MEAN_WEIGHT = 2**16  # at most
