@@ -63,12 +63,14 @@ def read_float(value: float) -> tuple[Number, Number | None]:
         return (decimal if digits <= 15 else int(value)), None
     if digits <= 12:
         return decimal, None
-    simple = tidy(Fraction(value).limit_denominator(10**6))
+    binary = Fraction(value)
+    plain = binary if abs(binary.numerator) < 10**6 else decimal  # x / 2**40 is not rounded
+    simple = tidy(binary.limit_denominator(max(10**6, math.isqrt(10**10 // abs(binary)))))
     if float(simple) == value:
-        return (simple if abs(simple.numerator) * simple.denominator < 10**10 else decimal), None
+        return (simple if abs(simple.numerator) * simple.denominator < 10**10 else plain), None
     error = abs(value - simple)
     is_near = error < 1e-12 * max(1, abs(value)) and error * simple.denominator**2 < 1e-9
-    return decimal, simple if is_near else None
+    return plain, simple if is_near else None
 
 
 @dataclass
@@ -85,6 +87,8 @@ class Model:
 
     def number(self, value: Any, place: str, *, in_objective: bool = False) -> Number:
         """An entry of `place`. In the objective, a last bit cannot cut a point off."""
+        if getattr(value, "dtype", "") in ("float16", "float32"):
+            value = float(value)  # as numpy does to a coefficient, but not to a side
         if not (isinstance(value, float) and math.isfinite(value)):
             return exact(value, place)
         number, near = read_float(value)

@@ -49,15 +49,28 @@ _PROVED = {
 class Solver(QpSolver):
     """Solves a linear or quadratic CVXPY problem exactly, with or without integer variables.
 
-    Options are arguments of `graphiqp.solve`: `time_limit`, `memory_limit`, `gap`, `workers`,
-    `executor`, `method`, `progress` and `certificate`. Give them here or to `problem.solve`,
-    except `method`, which CVXPY keeps for itself there.
-
-    A limit gives the status `user_limit`, or `SolverError` if no point was found. CVXPY holds
+    Pass it to `problem.solve(solver=...)`. A limit gives the status `user_limit`. CVXPY holds
     only floats: where that visibly rounds the data or the answer, a warning says so and the
     status ends in `_inaccurate`. `problem.solver_stats.extra_stats` holds the exact `"values"`
     by variable name, and the `"problem"` that graphiqp minimised with its `"solution"`.
 
+    Parameters
+    ----------
+    **options
+        Arguments of `graphiqp.solve` for every solve: `time_limit`, `memory_limit`, `gap`,
+        `workers`, `executor`, `method`, `progress` and `certificate`. Keywords of `problem.solve`
+        override them, except `method`, which CVXPY keeps for itself there.
+
+    Raises
+    ------
+    cvxpy.SolverError
+        From `problem.solve`, if the problem needs a cone, which it names, or if a limit comes
+        before any point is found.
+    InputError
+        From `problem.solve`, for an unknown option.
+
+    Examples
+    --------
     >>> import cvxpy as cp
     >>> x = cp.Variable(integer=True)
     >>> problem = cp.Problem(cp.Minimize(cp.square(2 * x - 7.5)))

@@ -50,10 +50,27 @@ _ONE: Polynomial = {(): 1}
 class Solver(opt.OptSolver):
     """Solves a Pyomo model with linear constraints and a quadratic objective exactly.
 
-    `options` holds arguments of `graphiqp.solve`: `time_limit`, `memory_limit`, `gap`, `workers`,
-    `executor`, `method`, `progress` and `certificate`. After a solve, `problem` is the model as
-    an `IQP`, and `solution` is the exact result, whose `values` go by the variables' names.
+    `SolverFactory("graphiqp")` makes one, and passes on its keywords.
 
+    Parameters
+    ----------
+    options : mapping, optional
+        Arguments of `graphiqp.solve` for every solve: `time_limit`, `memory_limit`, `gap`,
+        `workers`, `executor`, `method`, `progress` and `certificate`.
+    solver_io : str, optional
+        Has no effect.
+
+    Attributes
+    ----------
+    options : mapping
+        The options, which may be changed between solves.
+    problem : IQP or None
+        The last model, as it was solved.
+    solution : Solution or None
+        Its exact result, whose `values` go by the variables' names.
+
+    Examples
+    --------
     >>> model = pyo.ConcreteModel()
     >>> model.x = pyo.Var(domain=pyo.Integers)
     >>> model.cost = pyo.Objective(expr=(model.x - 10**20 - 1) ** 2)
@@ -93,15 +110,39 @@ class Solver(opt.OptSolver):
         report_timing: bool = False,
         suffixes: Any = None,
     ) -> Any:
-        """Solve the active part of a model or block, and return Pyomo's `SolverResults`.
+        """Solve the active part of a model or block.
 
-        `options`, `options_string` and `timelimit` override the solver's options for this call.
-        `tee` shows progress, and `warmstart` starts from the variables' values if those are
-        feasible. With `load_solutions=False` the model keeps its values until
-        `model.solutions.load_from(results)`. The last four arguments have no effect.
+        Parameters
+        ----------
+        model : ConcreteModel or Block
+            With linear constraints, and at most one objective, of degree 2 or less.
+        options : mapping, optional
+            Overrides the solver's options for this call.
+        options_string : str, optional
+            The same as text, such as `"gap=0.01 workers=2"`. It overrides `options`.
+        timelimit : float, optional
+            Seconds for the search. It overrides the option `time_limit`.
+        tee : bool, default False
+            Whether to show progress.
+        warmstart : bool, default False
+            Whether to start from the variables' values. A warning says if they are not feasible.
+        load_solutions : bool, default True
+            Whether the variables get the best point: whole values as `int`, and others as the
+            nearest float. Otherwise they wait for `model.solutions.load_from(results)`.
+        symbolic_solver_labels, keepfiles, report_timing, suffixes
+            Have no effect.
 
-        Whole values are loaded as `int`, and others as the nearest float. What graphiqp cannot
-        solve raises `InputError`, which names the component.
+        Returns
+        -------
+        SolverResults
+            `solver.termination_condition` is `optimal`, `infeasible` or `unbounded` once proved.
+            At a limit it is `feasible` (the gap), `maxTimeLimit`, `resourceInterrupt` (memory) or
+            `userInterrupt`. `problem.lower_bound` and `upper_bound` hold the bounds.
+
+        Raises
+        ------
+        InputError
+            For an unknown option, or a component that graphiqp cannot solve. It names either.
         """
         self.problem = self.solution = None
         chosen = {**self.options, **(options or {}), **self._options_string_to_dict(options_string)}
@@ -214,6 +255,8 @@ class _Reader:
             return self._product(*parts)
         constants = [part.get((), 0) for part in parts]
         is_constant = [not any(part) for part in parts]
+        if isinstance(node, expr.Expr_ifExpression) and is_constant[0]:
+            return parts[1 if constants[0] else 2]
         if isinstance(node, expr.DivisionExpression) and is_constant[1]:
             return combination([(Fraction(1) / constants[1], parts[0])])
         if isinstance(node, expr.PowExpression) and is_constant[1]:

@@ -176,7 +176,7 @@ def exact_matrix(values: Any, name: str, columns: int | None = None) -> Matrix:
 
 def is_single(value: Any) -> bool:
     """Whether `value` stands for one entry, and not for a sequence of them."""
-    if isinstance(value, str) or getattr(value, "ndim", None) == 0:
+    if isinstance(value, (str, Real)) or getattr(value, "ndim", None) == 0:
         return True
     return not any(
         hasattr(value, way) for way in ("__iter__", "__getitem__", "__array__", "toarray", "table")

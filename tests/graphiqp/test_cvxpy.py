@@ -104,6 +104,17 @@ def test_matrices_and_partly_integer_variables():
     assert list(y.value) == [2.5, 1] and exact(problem, "solution").values["X[1, 2]"] == 5
 
 
+def test_a_squared_integer_is_not_solved_for():
+    k, y = cp.Variable(integer=True), cp.Variable()
+    solved(cp.Minimize(cp.square(k) - 3 * y), k == y)
+    assert k.value == y.value and y.value in (1, 2)
+
+
+def test_a_boolean_has_two_bounds():
+    z = cp.Variable(2, boolean=True)
+    assert solved(cp.Minimize(z[0] - z[1])).value == -1
+
+
 def test_a_symmetric_variable():
     S = cp.Variable((2, 2), symmetric=True)
     solved(cp.Minimize(cp.sum_squares(S - np.array([[1, 2], [4, 5]]))))
@@ -119,6 +130,15 @@ def test_parameters_and_warm_starts(calls):
         seen.append(x.value)
     assert seen == [4, 7, 2, 0]
     assert [call.get("initial") for call in calls] == [[1], [4], None, None]
+
+
+def test_the_better_warm_start_is_taken(calls):
+    x = cp.Variable(integer=True)
+    problem, solver = cp.Problem(cp.Minimize(cp.square(x - 4))), Solver()
+    problem.solve(solver=solver)
+    x.value = np.array(9)
+    problem.solve(solver=solver)
+    assert calls[1]["initial"] == [4]
 
 
 def test_bounds_that_are_parameters(calls):
@@ -174,6 +194,11 @@ def test_infeasible_unbounded_and_infinite_sides():
         assert (x.value is None) == (status != "optimal")
 
 
+def test_a_square_cannot_meet_an_infinite_side():
+    x = cp.Variable()
+    assert solved(cp.Minimize(cp.square(x)), x == np.inf).status == "infeasible"
+
+
 @pytest.mark.parametrize("status", [status for status in Status if not status.proved])
 def test_limits(monkeypatch, status):
     def stop_at(x, value):
@@ -217,9 +242,28 @@ def test_data_that_may_be_rounded(side, read):
     assert problem.status == "optimal_inaccurate" and exact(problem, "values")["x"] == read
 
 
-def test_a_division_that_cvxpy_rounds():
+def test_rounding_casts_doubt_on_infeasibility():
     x = cp.Variable(integer=True)
-    assert solved(cp.Minimize(x), x / 3 >= 1).value == 3
+    with pytest.warns(UserWarning):
+        assert solved(cp.Minimize(x), x == 2.3 - 0.3).status == "infeasible_inaccurate"
+
+
+def test_a_large_constant_casts_no_doubt():
+    x = cp.Variable(integer=True)
+    assert solved(cp.Minimize(x + 1e20), x >= 0).status == "optimal"
+
+
+@pytest.mark.filterwarnings("ignore:overflow")
+def test_a_value_beyond_all_floats_keeps_its_sign():
+    x = cp.Variable()
+    with pytest.warns(UserWarning, match="holds the float"):
+        assert solved(cp.Minimize(1e200 * x), x >= -1e200).solution.opt_val == -np.inf
+
+
+@pytest.mark.parametrize("divisor", [3, 3_600_000, 31_536_000, 2**30, 2**35])
+def test_a_division_that_cvxpy_rounds(divisor):
+    x = cp.Variable(integer=True)
+    assert solved(cp.Minimize(x), x / divisor == 1).value == divisor
 
 
 def test_a_matrix_that_rounding_made_indefinite():

@@ -220,6 +220,20 @@ def test_a_division_that_pyomo_rounds(opt, m):
     assert pyo.check_optimal_termination(opt.solve(m)) and point(m) == (3, 2)
 
 
+@pytest.mark.parametrize("unit", [np.float32(0.1), np.float16(0.3), np.float32(2**30)])
+def test_a_narrow_float_is_one_number_on_both_sides(opt, m, unit):
+    m.one = pyo.Constraint(expr=unit * m.x == unit)
+    assert pyo.check_optimal_termination(opt.solve(m)) and point(m) == (1, 3)
+
+
+@pytest.mark.parametrize(("p", "best"), [(1, (1, 3)), (0, (4, 1))])
+def test_a_condition_on_a_parameter_chooses_a_branch(opt, m, p, best):
+    m.p = pyo.Param(initialize=p, mutable=True)
+    m.cap = pyo.Constraint(expr=pyo.Expr_if(m.p >= 1, m.x, m.y) <= 1)
+    opt.solve(m)
+    assert point(m) == best
+
+
 @pytest.mark.parametrize("side", [2.3 - 0.3, float(BIG)])
 def test_visible_rounding_is_pointed_out(opt, m, side):
     m.cap = pyo.Constraint(expr=m.x <= side)

@@ -146,6 +146,7 @@ def test_a_file_with_printed_floats(tmp_path, third, blamed):
     result, text = told(classify, read_problem(path))
     assert result.kind == "infeasible"
     assert all((part in text) == blamed for part in ("float", "file", "'x'"))
+    assert told(classify, dataclasses.replace(read_problem(path), upper=9))[1] == text
 
 
 def diagnosis(budget):
@@ -159,16 +160,65 @@ def test_the_diagnosis_leaves_no_figures_and_no_counts():
     assert budget.tally == Tally() and figures <= {(None, None)}
 
 
+def test_the_diagnosis_starts_no_workers(monkeypatch):
+    budgets = []
+
+    def record(*arguments):
+        budgets.append(arguments[-1])
+        return Outcome(Status.INFEASIBLE)
+
+    monkeypatch.setattr(rounding.nearby, "on_dense", record)
+    diagnosis(Budget(pool=object()))
+    assert [budget.pool for budget in budgets] == [None]
+
+
+def test_the_mean_of_two_floats_looks_rounded():
+    problem = IQP([[0, 0.9876543210987653], [0.11234567890123456, 0]], [0, 0])
+    assert rounding.entries.judged("Q", (0, 1), problem.Q[0][1], 1, problem.Q).tolerance
+
+
+def test_a_point_far_beyond_the_data_blames_nothing():
+    """Some huge multiple of any number is nearly whole."""
+    problem = IQP(None, [0, 0], A_eq=[PI, -1], b_eq=0, lower=1, upper=10**9)
+    result, text = told(classify, problem)
+    assert result.kind == "infeasible" and not text
+
+
 def test_the_diagnosis_keeps_the_limits():
     interrupted = Budget()
     interrupted.interrupt()
     assert not diagnosis(interrupted) and not diagnosis(Budget(time_limit=0))
 
 
-def test_a_failing_diagnosis_keeps_the_answer(monkeypatch):
-    monkeypatch.setattr(rounding.nearby, "on_dense", lambda *_: 1 / 0)
+def test_a_diagnosis_without_memory_keeps_the_answer(monkeypatch):
+    def fail(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(rounding.nearby, "on_dense", fail)
     result, text = told(classify, sum_of(1 / 3))
     assert result.kind == "infeasible" and not text
+
+
+@pytest.mark.parametrize("kind", [ZeroDivisionError, TimeoutError, KeyboardInterrupt])
+def test_the_callers_exception_passes_through_the_diagnosis(kind):
+    def progress(*_):
+        raise kind
+
+    with pytest.raises(kind):
+        diagnosis(Budget(listener=progress))
+
+
+@pytest.mark.parametrize("used", ["A", "b", "rows"])
+def test_a_polytope_in_iterators_keeps_its_answer(used):
+    A, b = [[3.0], [-3.0]], [2.0, -1.0]
+    A = {"A": iter(A), "rows": list(map(iter, A))}.get(used, A)
+    assert minimize_concave(sum, A, iter(b) if used == "b" else b).status == "infeasible"
+
+
+def test_equations_in_iterators_keep_their_answer():
+    equations = {"A_eq": iter([[2]]), "b_eq": iter([1])}
+    result, text = told(minimize_concave, sum, [[1], [-1]], [PI, 0], **equations)
+    assert result.status == "infeasible" and not text
 
 
 def test_an_evident_ray_is_blamed_if_time_for_the_second_look_runs_out(monkeypatch):

@@ -117,6 +117,11 @@ def test_no_q_is_a_linear_objective():
     assert IQP(None, []) == IQP([], [])
 
 
+def test_a_first_row_of_zeros_is_no_linear_objective():
+    problem = IQP([[0, 0], [2, 1]], [0, 0])
+    assert problem.Q == ((0, 1), (1, 1)) and IQP([[0, 0], [0, 1]], [0, 0]).objective((0, 2)) == 4
+
+
 def test_a_linear_objective_holds_one_row_of_zeros():
     problem = IQP(None, range(3000))
     for same in (problem, dataclasses.replace(problem), pickle.loads(pickle.dumps(problem))):
@@ -139,6 +144,16 @@ def test_a_linear_objective_holds_one_row_of_zeros():
 def test_one_row_may_be_flat_and_its_side_a_number(row, side):
     problem = IQP(None, [0, 0], row, side, A_eq=row, b_eq=side)
     assert problem.A == problem.A_eq == ((1, 2),) and problem.b == problem.b_eq == (5,)
+
+
+def test_a_number_that_can_be_indexed_is_one_number():
+    class Bits(int):  # as gmpy2's integers are
+        def __getitem__(self, k):
+            return (1, 1)[k]
+
+    three = Bits(3)
+    problem = IQP(None, [0, 0], [three, 1], three, lower=three)
+    assert problem == IQP(None, [0, 0], [[3, 1]], [3], lower=3)
 
 
 def test_iterators_are_read_once():

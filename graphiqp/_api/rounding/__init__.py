@@ -12,26 +12,17 @@ meant. Rounding is blamed if a nearby program has another status:
 This is a judgement and proves nothing, so it changes no result.
 """
 
-from collections.abc import Callable
 from contextlib import suppress
 from decimal import Context, Decimal
 from typing import Any
 
-from graphiqp._api.rounding.entries import (
-    Entry,
-)
+from graphiqp._api.rounding.entries import Entry
 from graphiqp._api.rounding.nearby import Model
-from graphiqp.solver.budget import Budget, Tally
-from graphiqp.solver.errors import brief, notice
+from graphiqp.solver.budget import Budget, Stopped, Tally
+from graphiqp.solver.errors import InputError, brief, notice
 from graphiqp.solver.problem import IQP
 from graphiqp.solver.program import Outcome
-from graphiqp.solver.rationals import (
-    FromFloats,
-    IntVector,
-    exact_vector,
-    listed_rows,
-    to_text,
-)
+from graphiqp.solver.rationals import FromFloats, IntVector, exact_vector, listed_rows, to_text
 from graphiqp.solver.status import Status
 
 _LEAST_SECONDS, _MOST_SECONDS = 1, 3
@@ -39,47 +30,46 @@ _LEAST_SECONDS, _MOST_SECONDS = 1, 3
 
 def notice_rounding(problem: IQP, outcome: Outcome, budget: Budget) -> None:
     """Warn if rounding is the likely cause of the outcome. Call it once the stats are taken."""
-    _tell(lambda: problem, outcome, budget, f"the program is {outcome.status}", "problem.")
+    _tell(problem, outcome, budget, f"the program is {outcome.status}", "problem.")
 
 
 def notice_rounded_form(problem: IQP, witness: IntVector | None, budget: Budget) -> None:
     """The same for a form that is negative at `witness`; `problem` minimises it on its cone."""
     if witness is not None:
         outcome = Outcome(Status.UNBOUNDED, (0,) * len(witness), ray=witness)
-        _tell(lambda: problem, outcome, budget, "the form is not copositive")
+        _tell(problem, outcome, budget, "the form is not copositive")
 
 
 def notice_rounded_rows(
     A: Any, b: Any, A_eq: Any, b_eq: Any, outcome: Outcome, budget: Budget
 ) -> None:
     """The same for a polytope, as the caller gave it, that has no integer point."""
-
-    def problem() -> IQP:
+    if outcome.status is not Status.INFEASIBLE:
+        return
+    try:
         first = (listed_rows(A, "A", None) or listed_rows(A_eq, "A_eq", None))[0]
-        return IQP(None, [0] * len(exact_vector(first, "A")), A, b, A_eq=A_eq, b_eq=b_eq)
-
+        problem = IQP(None, [0] * len(exact_vector(first, "A")), A, b, A_eq=A_eq, b_eq=b_eq)
+    except (IndexError, InputError):  # iterators, which the search has used up
+        return
     _tell(problem, outcome, budget, "the polytope has no integer point")
 
 
-def _tell(
-    build: Callable[[], IQP], outcome: Outcome, budget: Budget, answer: str, prefix: str = ""
-) -> None:
-    if outcome.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
+def _tell(problem: IQP, outcome: Outcome, budget: Budget, answer: str, prefix: str = "") -> None:
+    has_floats = any(isinstance(values, FromFloats) for values in vars(problem).values())
+    if not has_floats or outcome.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
         return
     part = budget.inner().within(min(_LEAST_SECONDS + budget.elapsed(), _MOST_SECONDS))
-    part.tally, message = Tally(), None
-    with suppress(Exception):  # the answer stands, whatever becomes of its diagnosis
-        problem = build()
-        if any(isinstance(values, FromFloats) for values in vars(problem).values()):
-            part.check()
-            model = Model(problem, part)
-            if outcome.x is None or outcome.ray is None:
-                cause = model.cause_of_infeasibility()
-            else:
-                cause = model.cause_of_unboundedness(outcome.x, outcome.ray)
-            message = cause and _message(problem, cause, answer, prefix)
-    if message:
-        notice(message)
+    part.tally = Tally()
+    # Any other exception may be the caller's, from a progress function or a signal handler.
+    with suppress(Stopped, MemoryError):
+        part.check()
+        model = Model(problem, part)
+        if outcome.x is None or outcome.ray is None:
+            cause = model.cause_of_infeasibility()
+        else:
+            cause = model.cause_of_unboundedness(outcome.x, outcome.ray)
+        if cause:
+            notice(_message(problem, cause, answer, prefix))
 
 
 def _message(problem: IQP, cause: Entry, answer: str, prefix: str) -> str:

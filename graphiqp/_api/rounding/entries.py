@@ -7,11 +7,7 @@ from decimal import Context, Decimal, Inexact
 from fractions import Fraction
 from typing import NamedTuple
 
-from graphiqp.solver.rationals import (
-    FromFloats,
-    Number,
-    exact,
-)
+from graphiqp.solver.rationals import FromFloats, Number, exact
 
 # By a float's bytes: the digits from which it looks rounded, and the error of a short computation.
 _PRECISION = {8: (15, Fraction(1, 10**12)), 4: (7, Fraction(1, 10**6)), 2: (4, Fraction(1, 250))}

@@ -22,13 +22,7 @@ from graphiqp._api.rounding.entries import (
 from graphiqp.solver.budget import Budget, Stopped
 from graphiqp.solver.problem import IQP
 from graphiqp.solver.program import Outcome
-from graphiqp.solver.rationals import (
-    IntVector,
-    Number,
-    Vector,
-    denominator,
-    primitive,
-)
+from graphiqp.solver.rationals import IntVector, Number, Vector, denominator, primitive
 from graphiqp.solver.sparse import Constraint, SparseProgram, on_dense
 from graphiqp.solver.status import Status
 
@@ -83,7 +77,8 @@ class Model:
         x = self._point(self._region(slacks), reach)
         if x is None:
             return None
-        return worst(next(row for row in self.budget.polled(self.rows) if not row.holds(x)).at(x))
+        broken = (row.at(x) for row in self.budget.polled(self.rows) if not row.holds(x))
+        return worst(next(broken, []))
 
     def cause_of_unboundedness(self, x: Vector, ray: IntVector) -> Entry | None:
         """The entry to blame for the ray, unless the nearby program is unbounded too."""
