@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from graphiqp._modelling import read_float
+from graphiqp._modelling import Model, read_float
 
 
 @pytest.mark.parametrize(
@@ -24,6 +24,7 @@ from graphiqp._modelling import read_float
         (1 / 2**30, Fraction(1, 2**30), None),
         (-3 / 2**35, Fraction(-3, 2**35), None),
         (0.1 + 0.2 - 0.3, Fraction(1, 2**54), 0),
+        (123457 / 987653, Fraction(str(123457 / 987653)), None),
         (1e-20, Fraction(1, 10**20), None),
         (1e23, 10**23, None),
         (2.0**70, 2**70, None),
@@ -44,6 +45,14 @@ def test_a_float_is_read_as_a_number_that_rounds_to_it(value):
 @given(st.integers(-(10**5), 10**5), st.integers(1, 10**4))
 def test_a_quotient_of_small_integers_is_recovered(top, bottom):
     assert read_float(top / bottom) == (Fraction(top, bottom), None)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_doubt_begins_where_integers_share_a_float(sign):
+    model = Model()
+    for value in (2**53 - 1, 2**53 + 1):
+        model.number(float(sign * value), "a row")
+    assert len(model.doubts) == 1
 
 
 def test_measured_data_raise_no_doubt():

@@ -166,6 +166,14 @@ def test_warm_starts(opt, m, calls):
     assert [call.get("initial") for call in calls] == [None, None, [3, 1]] and point(m) == (3, 2)
 
 
+CONDITIONS = {
+    "gap_limit": "feasible",
+    "time_limit": "maxTimeLimit",
+    "memory_limit": "resourceInterrupt",
+    "interrupted": "userInterrupt",
+}
+
+
 @pytest.mark.parametrize("status", [status for status in Status if not status.proved])
 @pytest.mark.parametrize("found", [False, True])
 def test_limits(opt, m, monkeypatch, status, found):
@@ -178,6 +186,11 @@ def test_limits(opt, m, monkeypatch, status, found):
     assert not pyo.check_optimal_termination(results) and results.solver.message == status
     assert point(m) == ((1, 2) if found else (None, None))
     assert bounds(results) == (2 if found else -math.inf, 7)
+    assert results.solver.termination_condition == CONDITIONS[status]
+    m.goal.sense = pyo.minimize
+    results = opt.solve(m, load_solutions=False)
+    assert bounds(results) == (7, 2 if found else math.inf)
+    assert not found or results.solution(0).status == "feasible"
 
 
 def test_a_real_time_limit(opt):
@@ -239,6 +252,45 @@ def test_visible_rounding_is_pointed_out(opt, m, side):
     m.cap = pyo.Constraint(expr=m.x <= side)
     with pytest.warns(UserWarning, match="constraint 'cap' holds the float"):
         opt.solve(m)
+
+
+def test_rounding_in_the_objective_is_not_pointed_out(opt, m):
+    m.goal.expr = (0.1 + 0.2) * m.x
+    assert pyo.check_optimal_termination(opt.solve(m))
+
+
+def test_rounding_that_decides_the_status_is_pointed_out(opt):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var()
+    m.rows = pyo.Constraint([math.pi, math.sqrt(2)], rule=lambda m, a: a * m.x == a * 0.7)
+    with pytest.warns(UserWarning, match="through rounding alone"):
+        assert opt.solve(m).solver.termination_condition == "infeasible"
+
+
+def test_the_tightest_bounds_hold(opt, m):
+    m.x.setub(5)
+    m.cap = pyo.Constraint(expr=(1, m.x, 2))
+    opt.solve(m)
+    assert (opt.problem.lower[0], opt.problem.upper[0]) == (1, 2)
+
+
+@pytest.mark.parametrize(("power", "value"), [(0, 1), (1, 6), (2, 36)])
+def test_a_parameter_as_the_power(opt, m, power, value):
+    m.p = pyo.Param(initialize=power, mutable=True)
+    m.goal.expr = m.x**m.p
+    assert bounds(opt.solve(m)) == (value, value)
+
+
+def test_nested_blocks_count(opt, m):
+    m.goal.deactivate()
+    m.outer = pyo.Block()
+    m.outer.inner = inner = pyo.Block()
+    inner.goal = pyo.Objective(expr=-m.x)
+    assert bounds(opt.solve(m)) == (-6, -6)
+    inner.sosno = pyo.Suffix()
+    with pytest.raises(InputError, match=r"'outer\.inner\.sosno'"):
+        opt.solve(m)
+    assert opt.problem is None and opt.solution is None
 
 
 def test_fractions_load_as_floats(opt):
@@ -335,6 +387,11 @@ def derivative(m):
     return dae.DerivativeVar(m.z)
 
 
+def integral(m):
+    m.t = dae.ContinuousSet(bounds=(0, 1))
+    return dae.Integral(m.t, wrt=m.t, rule=lambda m, t: t * m.x)
+
+
 @pytest.mark.parametrize(
     "make",
     [
@@ -342,6 +399,10 @@ def derivative(m):
         lambda m: pyo.Constraint(expr=pyo.sin(m.x) <= 3),
         lambda m: pyo.Constraint(expr=abs(m.x) <= 3),
         lambda m: pyo.Constraint(expr=1 / m.x <= 3),
+        lambda m: pyo.Constraint(expr=1 / (m.x + 1) <= 3),
+        lambda m: pyo.Constraint(expr=m.x**0.5 <= 3),
+        lambda m: pyo.Constraint(expr=m.x <= -math.inf),
+        lambda m: pyo.Constraint(expr=m.x >= math.inf),
         lambda m: pyo.Constraint(expr=2**m.x <= 3),
         lambda m: pyo.Constraint(expr=m.x**3 <= 3),
         lambda m: pyo.Constraint(expr=m.x**2 * m.y <= 3),
@@ -355,11 +416,18 @@ def derivative(m):
         sos,
         logical,
         derivative,
+        integral,
     ],
 )
 def test_refusals_name_the_component(opt, m, make):
     m.culprit = make(m)
     with pytest.raises(InputError, match="'culprit'"):
+        opt.solve(m)
+
+
+def test_a_cubic_objective_is_refused(opt, m):
+    m.goal.expr *= m.x
+    with pytest.raises(InputError, match="'goal' has a degree above 2"):
         opt.solve(m)
 
 

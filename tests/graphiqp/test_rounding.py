@@ -173,13 +173,13 @@ def test_the_diagnosis_starts_no_workers(monkeypatch):
 
 
 def test_the_mean_of_two_floats_looks_rounded():
-    problem = IQP([[0, 0.9876543210987653], [0.11234567890123456, 0]], [0, 0])
+    problem = IQP([[0, 0.9876543210987653], [0.012345678901234567, 0]], [0, 0])
     assert rounding.entries.judged("Q", (0, 1), problem.Q[0][1], 1, problem.Q).tolerance
 
 
 def test_a_point_far_beyond_the_data_blames_nothing():
     """Some huge multiple of any number is nearly whole."""
-    problem = IQP(None, [0, 0], A_eq=[PI, -1], b_eq=0, lower=1, upper=10**9)
+    problem = IQP(None, [0, 0], A_eq=[PI, -1], b_eq=0, lower=1, upper=10**14)
     result, text = told(classify, problem)
     assert result.kind == "infeasible" and not text
 
@@ -228,3 +228,6 @@ def test_an_evident_ray_is_blamed_if_time_for_the_second_look_runs_out(monkeypat
     monkeypatch.setattr(rounding.nearby, "on_dense", stop)
     assert told(classify, BLAMED["root"][0])[1]
     assert not told(classify, INNOCENT["concave"])[1]
+    tilted = IQP([[2, -ROOT], [-ROOT, 1]], [-1, -1], lower=0, integer=False)
+    result, text = told(classify, tilted)
+    assert result.kind == "unbounded" and not text
